@@ -1,0 +1,138 @@
+"""The two built-in stages of a step, `assimilate` and `allocate`, from string to string."""
+
+import warnings
+
+import numpy as np
+
+from bridge import ledger
+from bridge.ledger import Flows
+from bridge.species import Species
+from bridge.view import TreeView
+from lignum_core import allocation, assimilation, upkeep
+from lignum_core.arrays import Flags, Floats, sum_by
+from lignum_core.halfhours import HalfHours
+from lignum_core.light.field import Canopy, LightField
+from lignum_core.light.voxels import CanopyTooLargeError, VoxelLight
+from lignum_core.topology import vigour_index
+from lsys.errors import InputError, InputWarning
+from lsys.units import SECONDS_PER_YEAR
+
+
+def _duration(species: Species) -> float:
+    return SECONDS_PER_YEAR / len(species.steps)
+
+
+def _canopy(view: TreeView) -> Canopy:
+    """A patch for each leaf, each segment, each bud and each foot of a tree, in that order."""
+    shape, trees = view.shape, view.trees
+    middles = (shape.segment_base + shape.segment_tip) / 2
+    centre = np.concatenate([shape.leaf_centre, middles, shape.bud_position, shape.origin])
+    area, normal = np.zeros(len(centre)), np.zeros_like(centre)
+    foliage = np.concatenate([trees.leaf_area, trees.segments.foliage])
+    area[: len(foliage)], normal[: len(shape.leaf_normal)] = foliage, shape.leaf_normal
+    return Canopy(centre, area, normal)
+
+
+def _light_field(
+    canopy: Canopy, view: TreeView, species: Species, key: int, threads: int
+) -> LightField:
+    light, place = species.parameters.light, species.place("light.voxel_size")
+    leaves = view.trees.leaf_area
+    if (leaves**2).sum() > light.voxel_size**2 * leaves.sum():
+        cause = "the leaves are larger than a voxel's face, so their light is underestimated"
+        warnings.warn(InputWarning(f"{place}: {cause}; use larger voxels"), stacklevel=1)
+    try:
+        return VoxelLight(canopy, light, key, threads)
+    except CanopyTooLargeError as error:
+        remedy = "Use larger voxels, or check the sizes that the rules give."
+        raise InputError(place, str(error), remedy) from None
+
+
+def _with_light_and_vigour(view: TreeView, light: Floats) -> TreeView:
+    segments, buds = view.trees.segments, view.trees.buds
+    bounds = np.cumsum([len(view.trees.leaf_area), len(segments.tree), len(buds.tree)])
+    of_leaves, of_segments, of_buds, _ = np.split(light, bounds)
+    vigour = vigour_index(segments.parent, np.pi * segments.radius**2)
+    return (
+        view.with_columns("Leaf", light=of_leaves)
+        .with_columns("TS", light=of_segments, vigour=vigour)
+        .with_columns("B", light=of_buds, vigour=np.append(vigour, 1.0)[buds.segment])
+    )
+
+
+def _die(view: TreeView, dying: Flags, flows: Flows, species: Species) -> TreeView:
+    """A dead tree keeps its wood and roots, and drops its leaves and buds."""
+    keep = np.ones(len(view.string), bool)
+    for module in ("Leaf", "B"):
+        keep[view.string.positions(view.code[module])] = ~dying[view.tree_of(module)]
+    bare = TreeView(view.string.select(keep))
+    bare = bare.with_columns("TS", foliage=bare["TS", "foliage"] * ~dying[bare.tree_of("TS")])
+    bare = bare.with_columns("Root", alive=bare["Root", "alive"] * ~dying)
+    bare = ledger.shed_to(view, bare.string, flows, species.parameters)
+    return ledger.prune(bare, flows, species.parameters)
+
+
+def assimilate(
+    view: TreeView, species: Species, flows: Flows, weather: HalfHours, key: int, threads: int
+) -> TreeView:
+    """Light, photosynthesis and maintenance (Lu 2006, E1). The balance goes to the reserve.
+
+    A tree that cannot pay respires what it has, and dies.
+    """
+    parameters, trees, canopy = species.parameters, view.trees, _canopy(view)
+    field = _light_field(canopy, view, species, key, threads)
+    gain = assimilation.assimilate(
+        field, weather, parameters.light, parameters.photosynthesis, threads
+    )
+    owner = np.concatenate([trees.leaves.tree, trees.segments.tree])
+    flows.leaf_area = trees.total_foliage()
+    flows.assimilated = sum_by(owner, (canopy.area * gain.gross)[: len(owner)], trees.count)
+    flows.absorbed = sum_by(owner, (canopy.area * gain.absorbed)[: len(owner)], trees.count)
+    owed = upkeep.maintenance(trees, view["Root", "mass"], parameters, _duration(species))
+    alive = view["Root", "alive"] > 0
+    owed = (owed + gain.respired * flows.leaf_area) * alive
+    means = view["Root", "reserve"] + flows.assimilated
+    paid = np.clip(means, 0, owed)
+    flows.respired += paid
+    view = _with_light_and_vigour(view, gain.light).with_columns("Root", reserve=means - paid)
+    dying = alive & (means < owed)
+    return _die(view, dying, flows, species) if dying.any() else view
+
+
+def _aged(view: TreeView, species: Species, flows: Flows) -> TreeView:
+    parameters, segments, duration = species.parameters, view.trees.segments, _duration(species)
+    alive = view["Root", "alive"] > 0
+    litter = upkeep.root_litter(view["Root", "mass"], parameters.roots.senescence, duration) * alive
+    flows.shed += litter
+    heartwood = upkeep.aged_heartwood(segments, parameters.wood.sapwood_senescence, duration)
+    ageing = alive[segments.tree] & (segments.length > 0)
+    view = view.with_columns("TS", heartwood=np.where(ageing, heartwood, segments.heartwood))
+    return view.with_columns("Root", mass=view["Root", "mass"] - litter)
+
+
+def allocate(view: TreeView, species: Species, flows: Flows, season_share: float) -> TreeView:
+    """Age sapwood and roots, then spend the reserve on growth (Lu 2006, E15).
+
+    Part of the reserve is kept back for spring, in step with `season_share`, the share of the
+    year's steps that is done. A new shoot that gets no length is taken out again.
+    """
+    parameters, view = species.parameters, _aged(view, species, flows)
+    trees, before = view.trees, ledger.structure(view, parameters)
+    foliage_carbon = trees.total_foliage() / parameters.foliage.specific_area
+    spare = view["Root", "reserve"] - parameters.growth.reserve * season_share * foliage_carbon
+    budget = np.maximum(spare, 0) * (1 - parameters.growth.respiration) * view["Root", "alive"]
+    growth = allocation.allocate(
+        trees, view["TS", "demand"], view["TS", "leafiness"], budget, parameters
+    )
+    flows.scale, nothing = growth.scale, np.zeros_like(growth.length)
+    view = view.with_columns("Root", mass=view["Root", "mass"] + growth.new_roots).with_columns(
+        "TS",
+        length=growth.length,
+        radius=growth.radius,
+        foliage=trees.segments.foliage + growth.new_foliage,
+        demand=nothing,
+        leafiness=nothing,
+    )
+    view = ledger.pay(view, ledger.structure(view, parameters) - before, flows, parameters)
+    failed = (growth.length == 0) & (view["TS", "age"] == 0)
+    return ledger.prune(view, flows, parameters, failed) if failed.any() else view

@@ -1,0 +1,95 @@
+"""What rules can ask of the tree. `vocabulary.QUERIES` lists the names."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bridge.species import Species
+from bridge.view import TreeView
+from lignum_core.arrays import Flags, Floats, Indices, sum_by
+from lignum_core.measures import heights
+from lignum_core.topology import sum_above
+from lsys.arrays import Keys
+from lsys.randomness import derive_keys, seed_key
+from lsys.scope import Surroundings
+
+
+def _of_module(view: TreeView, name: str, code: int) -> Floats:
+    rows = view.walk.rows(code)
+    if name == "order":
+        return np.asarray(view.walk.topology[2, rows], np.float64)
+    base, heading = (vectors[rows] for vectors in view.frames)
+    if name == "height":
+        return base[:, 2]
+    if name == "elevation":
+        return np.degrees(np.arcsin(np.clip(heading[:, 2], -1, 1)))
+    return np.degrees(np.arctan2(heading[:, 0], heading[:, 1])) % 360
+
+
+def _of_branch(view: TreeView, name: str, species: Species) -> Floats:
+    trees = view.trees
+    parent, size = trees.segments.parent, len(trees.segments.parent)
+    if name == "wood_above":
+        return sum_above(parent, species.parameters.wood.density * trees.segments.volume)
+    if name == "buds_above":
+        return sum_above(parent, trees.buds.per_segment(np.ones(len(trees.buds.tree)), size))
+    foliage = sum_above(parent, trees.own_foliage())
+    if name == "foliage_above":
+        return foliage
+    lit = trees.leaves.per_segment(trees.leaf_area * view["Leaf", "light"], size)
+    lit = sum_above(parent, lit + trees.segments.foliage * view["TS", "light"])
+    return np.divide(lit, foliage, out=np.zeros(size), where=foliage > 0)
+
+
+def _of_tree(view: TreeView, name: str, species: Species) -> Floats:
+    if name in ("year", "step", "reserve"):
+        return view["Root", name]
+    if name == "season_step":
+        return (view["Root", "step"] - 1) % len(species.steps) + 1
+    if name == "tree_height":
+        return heights(view.trees, view.shape)
+    if name == "tree_foliage":
+        return view.trees.total_foliage()
+    if name == "tree_buds":
+        tree = view.tree_of("B")
+        return sum_by(tree, np.ones(len(tree)), len(view.root_positions))
+    parameters = species.parameters
+    area_per_carbon = parameters.foliage.specific_area * (1 - parameters.growth.respiration)
+    return np.maximum(view["Root", "reserve"], 0) * area_per_carbon
+
+
+@dataclass(kw_only=True)
+class TreeSurroundings(Surroundings):
+    """A pass of rules over living trees."""
+
+    view: TreeView
+    species: Species
+
+    def __post_init__(self) -> None:
+        self._answers: dict[tuple[str, int], Floats] = {}
+
+    def keys(self, positions: Indices) -> Keys:
+        """Each tree has its own stream, in which positions count from its Root."""
+        view = self.view
+        trees = np.arange(len(view.root_positions))
+        streams = derive_keys(seed_key(self.seed), trees, self.step, self.phase, self.visit)
+        tree = view.tree_at(positions)
+        return derive_keys(streams[tree], positions - view.root_positions[tree])
+
+    def _tree_of(self, code: int) -> Indices:
+        return self.view.tree_at(self.view.string.positions(code))
+
+    def query(self, name: str, code: int) -> Floats:
+        if (name, code) not in self._answers:
+            if name in ("order", "height", "elevation", "azimuth"):
+                answer = _of_module(self.view, name, code)
+            elif name.endswith("_above"):
+                answer = _of_branch(self.view, name, self.species)
+            else:
+                answer = _of_tree(self.view, name, self.species)[self._tree_of(code)]
+            self._answers[name, code] = answer
+        return self._answers[name, code]
+
+    def inert(self, code: int) -> Flags | None:
+        dead = self.view["Root", "alive"] == 0
+        return dead[self._tree_of(code)] if dead.any() else None

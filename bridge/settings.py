@@ -1,0 +1,122 @@
+"""The sections of a species file, read into the core's parameters."""
+
+import math
+import re
+from dataclasses import fields
+from typing import Any, get_type_hints
+
+from bridge.vocabulary import SPECIES_UNITS
+from lignum_core.parameters import Parameters, Setting
+from lsys.document import Assignment, Document
+from lsys.errors import InputError, Place, Problems, nearest, quoted
+from lsys.units import SECONDS_PER_YEAR, read_in_unit, read_unit, require_within
+
+SECTIONS: dict[str, Any] = get_type_hints(Parameters)
+SETTINGS: dict[str, Setting] = {
+    f"{section}.{field.name}": field.metadata["setting"]
+    for section, kind in SECTIONS.items()
+    for field in fields(kind)
+}
+_SHARES_OF_ONE_BEAM = [
+    ("light.absorptance", "light.transmittance"),
+    ("light.second_absorptance", "light.second_transmittance"),
+]
+
+
+def _in_core_units(value: float, unit_text: str) -> float:
+    """Rules count in years and degrees, and the core in seconds and radians."""
+    unit = read_unit(unit_text, unit_text, SPECIES_UNITS)
+    _, _, years, _, degrees = unit.dimension
+    return float(value * unit.size * SECONDS_PER_YEAR**years * (math.pi / 180) ** degrees)
+
+
+def _number(name: str, setting: Setting, assignments: list[Assignment]) -> float:
+    value = setting.default
+    for assignment in assignments:
+        if not assignment.scales:
+            value = read_in_unit(assignment.value, name, setting.unit, SPECIES_UNITS)
+        elif value is None:
+            raise InputError(assignment.name, f"{name} has no value to scale", "Set it with '='.")
+        else:
+            value = float(value) * read_in_unit(assignment.value, "a factor", "", SPECIES_UNITS)
+    number = float(value or 0)
+    if assignments:
+        require_within(number, setting.limits, setting.unit, name, assignments[-1].value)
+    if setting.kind != "whole":
+        return _in_core_units(number, setting.unit)
+    if number != int(number):
+        raise InputError(assignments[-1].value, f"{name} is {number:g}", "Give a whole number.")
+    return int(number)
+
+
+def _grid(name: str, text: str, where: Place | str, limit: float) -> tuple[int, int]:
+    grid = re.fullmatch(r"(\d{1,9}) *[xX*] *(\d{1,9})", text)
+    if not grid or not (1 <= int(grid[1]) <= limit and 2 <= int(grid[2]) <= 4 * limit):
+        remedy = f"Write it like 9x24, from 1x2 to {limit:g}x{4 * limit:g}."
+        raise InputError(where, f"{name} cannot be {quoted(text)}", remedy)
+    return int(grid[1]), int(grid[2])
+
+
+def _words(name: str, setting: Setting, assignments: list[Assignment]) -> str | tuple[int, int]:
+    where: Place | str = assignments[-1].value if assignments else name
+    text = where.verbatim.strip("\"'“”") if isinstance(where, Place) else str(setting.default)
+    if assignments and assignments[-1].scales:
+        raise InputError(where, f"{name} is not a number, and cannot be scaled", "Set it with '='.")
+    if setting.kind == "grid":
+        return _grid(name, text.replace("\u00d7", "x"), where, setting.limits[1])
+    if setting.kind == "choice" and (text := text.lower()) not in setting.choices:
+        remedy = f"Choose from: {', '.join(setting.choices)}."
+        raise InputError(where, f"{name} cannot be {quoted(text)}", remedy)
+    return text
+
+
+def _report_unknown(document: Document, problems: Problems) -> None:
+    for section, place in document.sections.items():
+        if section not in SECTIONS:
+            cause = f"unknown section {quoted(section)}"
+            problems.add(InputError(place, cause, nearest(section, SECTIONS)))
+    for name, assignments in document.settings.items():
+        section, _, own = name.partition(".")
+        if name not in SETTINGS and (section in SECTIONS or section not in document.sections):
+            siblings = [known.partition(".")[2] for known in SETTINGS if known.startswith(section)]
+            remedy = nearest(own, siblings) if section in SECTIONS else nearest(name, SETTINGS)
+            problems.add(InputError(assignments[0].name, f"unknown setting {quoted(name)}", remedy))
+
+
+def _require_all(document: Document) -> None:
+    missing = [n for n, s in SETTINGS.items() if s.default is None and n not in document.settings]
+    if missing:
+        section, _, own = missing[0].partition(".")
+        setting = SETTINGS[missing[0]]
+        remedy = f"Add '{own} = ... {setting.unit}' under '{section}:' ({setting.meaning}), "
+        remedy += "or begin the file with 'extends' and a species that has them."
+        cause = f"this species does not set {', '.join(missing)}"
+        raise InputError(document.sections.get(section, document.start), cause, remedy)
+
+
+def read_settings(document: Document, problems: Problems) -> Parameters | None:
+    """The parameters in the core's units; None if there are mistakes, which go to `problems`."""
+    _report_unknown(document, problems)
+    if not problems.errors:  # otherwise what is missing is most likely just misspelt
+        with problems.noting():
+            _require_all(document)
+    values: dict[str, Any] = {}
+    for name, setting in SETTINGS.items():
+        with problems.noting():
+            read = _number if setting.kind in ("number", "whole") else _words
+            values[name] = read(name, setting, document.settings.get(name, []))
+    for pair in _SHARES_OF_ONE_BEAM:
+        if sum(values.get(name, 0) for name in pair) > 1 + 1e-12:
+            given = [
+                document.settings[name][-1].value for name in pair if name in document.settings
+            ]
+            cause = f"{' and '.join(pair)} add up to more than 1"
+            problems.add(InputError(given[0], cause, "A leaf cannot make light: lower one."))
+    if problems.errors:
+        return None
+    return Parameters(
+        **{
+            section: kind(**{f.name: values[f"{section}.{f.name}"] for f in fields(kind)})
+            for section, kind in SECTIONS.items()
+        }
+    )

@@ -1,0 +1,82 @@
+"""A species: a grammar, its physiology, and the schedule that interleaves them."""
+
+from dataclasses import dataclass
+
+from bridge.settings import read_settings
+from bridge.vocabulary import ALLOCATE, ASSIMILATE, SPECIES
+from lignum_core.parameters import Parameters
+from lsys.document import Document
+from lsys.errors import InputError, Place, Problems
+from lsys.grammar import Grammar, compile_grammar
+from lsys.rules import Rule, Run, runs
+
+_EXAMPLE = f"4 times: {ASSIMILATE}, expand, {ALLOCATE}, split"
+
+
+@dataclass(frozen=True)
+class Species:
+    """`steps` holds the stages of each structural step of a year."""
+
+    document: Document
+    grammar: Grammar
+    parameters: Parameters
+    steps: tuple[tuple[str, ...], ...]
+
+    def place(self, setting: str) -> Place:
+        """Where a setting got its value."""
+        assignments = self.document.settings.get(setting)
+        return assignments[-1].value if assignments else self.document.start
+
+
+def is_species(document: Document) -> bool:
+    """A file is a species if it has physiology, and otherwise a plain grammar."""
+    scheduled = ASSIMILATE not in document.phases and any(
+        ASSIMILATE in line.text for line in document.schedule
+    )
+    return scheduled or bool(document.settings)
+
+
+def _structural_steps(grammar: Grammar, start: Place) -> tuple[tuple[str, ...], ...]:
+    """Each line with `assimilate` begins a step. Other lines join the step before, or the first."""
+    steps: list[list[str]] = [[]]
+    for line in grammar.schedule:
+        for _ in range(line.times):
+            if ASSIMILATE in line.stages and ASSIMILATE in steps[-1]:
+                steps.append([])
+            steps[-1] += line.stages
+    if any(step.count(ASSIMILATE) != 1 or step.count(ALLOCATE) != 1 for step in steps):
+        place = grammar.schedule[0].place if grammar.schedule else start
+        cause = f"each step of the schedule must have '{ASSIMILATE}' and '{ALLOCATE}' once"
+        raise InputError(place, cause, f"Under 'schedule:', write a line like: {_EXAMPLE}")
+    return tuple(map(tuple, steps))
+
+
+def _keeps_root(rule: Rule, root: int) -> bool:
+    """Root holds a tree's accounts, so a rule for it must begin with `self` and make no other."""
+    made = [p for run in runs(rule.successor) for p in run.productions if p.code == root]
+    if rule.predecessor[0] != root:
+        return not made and root not in rule.predecessor
+    first = rule.successor[0] if rule.successor else None
+    leads = isinstance(first, Run) and first.codes[0] == root
+    return leads and len(made) == 1 and made[0].copies and root not in rule.predecessor[1:]
+
+
+def compile_species(document: Document, problems: Problems) -> tuple[Grammar, Species | None]:
+    """Check a species file. With mistakes, which go to `problems`, there is no species."""
+    parameters = read_settings(document, problems)
+    grammar = compile_grammar(document, SPECIES, problems)
+    for rule in (rule for phase in grammar.all_phases() for rule in phase.rules):
+        if not _keeps_root(rule, grammar.alphabet.records["Root"]):
+            remedy = "A rule for Root begins its successor with self, and no rule makes another."
+            problems.add(InputError(rule.place, "this rule adds, moves or removes a Root", remedy))
+    with problems.noting():
+        if parameters and not problems.errors:
+            species = Species(
+                document, grammar, parameters, _structural_steps(grammar, document.start)
+            )
+            if len(species.steps) > parameters.season.days:
+                cause = f"a season of {parameters.season.days} days has {len(species.steps)} steps"
+                remedy = "Lengthen the season, or take fewer steps."
+                raise InputError(species.place("season.last_day"), cause, remedy)
+            return grammar, species
+    return grammar, None

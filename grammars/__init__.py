@@ -1,0 +1,1 @@
+"""The built-in species and classic L-systems, as text files."""

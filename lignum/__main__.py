@@ -1,0 +1,5 @@
+"""`python -m lignum`."""
+
+from lignum.cli import main
+
+main()

@@ -1,0 +1,119 @@
+"""Finding a grammar or species by its path or its built-in name, and checking it."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import grammars
+from bridge.settings import SETTINGS
+from bridge.species import Species, compile_species, is_species
+from bridge.vocabulary import PLAIN
+from lignum.text import decode, read_bytes
+from lsys.document import Document, Finder, Written, override, read_document
+from lsys.errors import InputError, Place, Problems, Source, nearest, quoted
+from lsys.grammar import Grammar, compile_grammar
+from lsys.syntax import parse_word
+
+SUFFIX = ".lsys"
+MAX_GRAMMAR_BYTES = 8_000_000
+_FOLDER = Path(grammars.__file__).parent
+
+Named = str | os.PathLike[str]
+Overrides = Mapping[str, object] | Iterable[str] | None
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in _FOLDER.glob(f"*{SUFFIX}"))
+
+
+def builtin(name: str) -> Source:
+    return Source(name, (_FOLDER / f"{name}{SUFFIX}").read_text(encoding="utf-8"))
+
+
+def _find(name: str, folder: Path | None, named_at: Place | None = None) -> Source:
+    """A bare built-in name is always the built-in. Anything else is a path from `folder`."""
+    if name in builtin_names():
+        return builtin(name)
+    path = (folder or Path()) / os.path.expanduser(name)
+    paths = [Path(f"{path}{suffix}") for suffix in ("", SUFFIX)]
+    for path in (path for path in paths if os.path.exists(path) and not os.path.isdir(path)):
+        return decode(read_bytes(path, "grammar", named_at, MAX_GRAMMAR_BYTES), str(path))
+    if name.lower() in builtin_names():
+        return builtin(name.lower())
+    remedy = nearest(name, builtin_names(), "Check the path, or see `lignum list`.")
+    cause = "no such file, and no built-in of this name"
+    raise InputError(named_at or name, f"{quoted(name)}: {cause}" if named_at else cause, remedy)
+
+
+def find_source(name: Named) -> Source:
+    """The text of a path or a built-in name. A string of several lines is itself the text."""
+    if isinstance(name, str) and "\n" in name:
+        return Source("<text>", name)
+    path = os.fspath(name)
+    is_file = not isinstance(name, str) and os.path.isfile(path)
+    return _find(os.path.join(os.curdir, path) if is_file else path, None)
+
+
+def find_parent(name: Place) -> Source:
+    return _find(name.verbatim.strip("\"'“”"), Path(name.source.name).parent, name)
+
+
+def override_texts(overrides: Overrides) -> list[str]:
+    """`{"a": 1, "b*": 2}` as `["a=1", "b*=2"]`."""
+    if isinstance(overrides, Mapping):
+        return [f"{name.removesuffix('=')}={value}" for name, value in overrides.items()]
+    return [overrides] if isinstance(overrides, str) else list(overrides or ())
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A file as it was understood. It has a `species` if it is one and has no mistakes."""
+
+    document: Document
+    grammar: Grammar
+    species: Species | None
+    problems: Problems
+
+    def require_species(self) -> Species:
+        if self.species is None:
+            cause = "this is a plain grammar, with no physiology"
+            remedy = "Use `lignum derive` for it, or start a species with `lignum new`."
+            raise InputError(self.document.start, cause, remedy)
+        return self.species
+
+
+def examine(
+    source: Source,
+    overrides: Iterable[str] = (),
+    axiom: str | None = None,
+    find: Finder = find_parent,
+) -> Checked:
+    """Read and check a file, gathering all its mistakes."""
+    problems = Problems()
+    document = read_document(source, find, problems)
+    of_species = is_species(document)
+    for text in overrides:
+        with problems.noting():
+            override(document, text, SETTINGS if of_species else ())
+    if axiom is not None:
+        place = Source("--axiom", axiom).whole()
+        document.words["axiom"] = Written(place, parse_word(place))
+    grammar, species = (
+        compile_species(document, problems)
+        if of_species
+        else (compile_grammar(document, PLAIN, problems), None)
+    )
+    return Checked(document, grammar, species, problems)
+
+
+def load(
+    source: Source,
+    overrides: Iterable[str] = (),
+    axiom: str | None = None,
+    find: Finder = find_parent,
+) -> Checked:
+    """As `examine`, but the first mistake is raised."""
+    checked = examine(source, overrides, axiom, find)
+    checked.problems.raise_first()
+    return checked

@@ -1,0 +1,90 @@
+"""How the commands talk: results to standard output, all else to standard error."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from lignum.growing import Observer, Progress
+from lsys.errors import InputError, InputWarning
+
+BAD_INPUT, FAILURE = 2, 1
+
+
+def tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _stop_printing() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno() if sys.__stdout__ else 1)
+
+
+def report(text: str) -> None:
+    """Print a line of a long job, which goes on even if its reader has gone."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        _stop_printing()
+
+
+def wants_colour(asked: bool | None) -> bool:
+    if asked is not None:
+        return asked
+    return (
+        sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    )
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    text = str(message)
+    tell(text if ": warning: " in text else f"warning: {text}")
+
+
+@contextmanager
+def clean_exit() -> Iterator[None]:
+    """Turn every failure that is not a bug into one message and an exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = _show_warning
+            yield
+        sys.stdout.flush()
+    except InputError as error:
+        tell(str(error))
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        _stop_printing()
+    except KeyboardInterrupt:
+        tell("Interrupted. A run can be finished with `lignum resume`.")
+        sys.exit(FAILURE)
+    except (OSError, MemoryError) as error:
+        tell(f"lignum: {error or 'out of memory'}")
+        sys.exit(FAILURE)
+
+
+@contextmanager
+def showing_progress() -> Iterator[Observer]:
+    """A line for each year and, on a terminal, a bar."""
+
+    def print_years(progress: Progress) -> None:
+        if progress.line:
+            report(progress.line)
+
+    if not sys.stderr.isatty():
+        yield print_years
+        return
+    from rich import console
+    from rich import progress as bars
+
+    terminal = console.Console(stderr=True)
+    with bars.Progress(
+        console=terminal, transient=True, redirect_stdout=sys.stdout.isatty()
+    ) as bar:
+        task = bar.add_task("Growing", total=None)
+
+        def advance(progress: Progress) -> None:
+            bar.update(task, completed=progress.step, total=progress.steps)
+            print_years(progress)
+
+        yield advance

@@ -1,0 +1,87 @@
+"""`derive` and `derivation`, for plain grammars and for species."""
+
+from __future__ import annotations
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from bridge.state import any_alive, first_string
+from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
+from lignum.options import pass_on, require_whole
+from lsys.derivation import Step, derive_steps
+from lsys.errors import InputError
+from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
+from lsys.string import LString
+
+if TYPE_CHECKING:
+    from bridge.loop import Simulation, Stage
+
+
+def _structural_steps(simulation: Simulation, string: LString) -> Iterator[Step]:
+    yield Step(0, string)
+    for number in itertools.count(1):
+        stages: list[Stage] = []
+        if any_alive(string):
+            string, _ = simulation.step(string, stages.append)
+        yield Step(number, string, tuple(stage.rewrite for stage in stages if stage.rewrite))
+
+
+def steps_of(
+    checked: Checked, steps: int | None, surroundings: Surroundings, weather: Named | None = None
+) -> Iterator[Step]:
+    """Step 0 and the `steps` after it: by default the file's own number, one year's, or one."""
+    species, usual = checked.species, 1
+    if species:
+        from lignum.recipe import Recipe
+        from lignum.weather.supply import choose_weather
+
+        supply = choose_weather(species, weather)
+        recipe = Recipe(species, (), supply, surroundings.seed, 0, surroundings.max_modules)
+        start, usual = first_string(species, surroundings), len(species.steps)
+        endless = _structural_steps(recipe.simulation(), start)
+    elif weather is not None:
+        raise InputError("--weather", "a plain grammar has no use for weather", "Leave it out.")
+    else:
+        endless = derive_steps(checked.grammar, surroundings)
+    count = next(n for n in (steps, checked.grammar.length, usual) if n is not None)
+    return itertools.islice(endless, count + 1)
+
+
+def derivation(
+    grammar: Named,
+    steps: int | None = None,
+    *,
+    axiom: str | None = None,
+    seed: int = 0,
+    set: Overrides = None,
+    weather: Named | None = None,
+    max_modules: int = DEFAULT_MAX_MODULES,
+) -> Iterator[Step]:
+    """Each step of a derivation from step 0, with its `number`, `string` and `trace()`.
+
+    `grammar` is a path, a built-in name, or a text of several lines. On a species, a step is a
+    structural step of the whole loop.
+    """
+    require_whole(steps=steps, seed=seed, max_modules=max_modules)
+    checked = load(find_source(grammar), override_texts(set), axiom)
+    pass_on(checked.problems.warnings)
+    return steps_of(checked, steps, Surroundings(int(seed), max_modules=max_modules), weather)
+
+
+def derive(
+    grammar: Named,
+    steps: int | None = None,
+    *,
+    axiom: str | None = None,
+    seed: int = 0,
+    set: Overrides = None,
+    weather: Named | None = None,
+    max_modules: int = DEFAULT_MAX_MODULES,
+) -> LString:
+    """The last string of a `derivation`."""
+    each = derivation(
+        grammar, steps, axiom=axiom, seed=seed, set=set, weather=weather, max_modules=max_modules
+    )
+    return deque(each, maxlen=1)[0].string

@@ -1,0 +1,33 @@
+"""Checks on the arguments that the commands and functions share."""
+
+import numbers
+import warnings
+from collections.abc import Iterable
+
+from lsys.errors import InputError, InputWarning
+from lsys.grammar import MAX_STEPS
+
+MAX_YEARS = 500
+MAX_THREADS = 1024
+_LIMITS = {
+    "years": (0, MAX_YEARS),
+    "seed": (0, 2**63 - 1),
+    "threads": (1, MAX_THREADS),
+    "steps": (0, MAX_STEPS),
+    "max_modules": (1, 2**31 - 1),
+}
+
+
+def require_whole(**options: object) -> None:
+    """Refuse any option that is given and is not a whole number within its limits."""
+    for name, value in options.items():
+        low, high = _LIMITS[name]
+        whole = isinstance(value, numbers.Integral) and low <= int(value) <= high
+        if value is not None and not whole:
+            remedy = f"Give a whole number from {low} to {high:,}."
+            raise InputError(f"--{name.replace('_', '-')}", f"{value!r} is out of range", remedy)
+
+
+def pass_on(findings: Iterable[InputError]) -> None:
+    for finding in findings:
+        warnings.warn(InputWarning(str(finding)), stacklevel=3)

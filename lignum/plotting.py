@@ -1,0 +1,141 @@
+"""`plot`: choosing what to draw, and writing the file."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+from collections import deque
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bridge.state import step_of
+from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
+from lignum.deriving import steps_of
+from lignum.growing import stored_result
+from lignum.inspecting import chosen_step, replay, tree_in_file
+from lignum.options import require_whole
+from lignum.result import Result
+from lignum.run_folder import RunFolder, is_run
+from lignum.storage import write_atomically
+from lignum.text import decode, read_bytes
+from lsys.derivation import Step, decompose
+from lsys.errors import InputError
+from lsys.scope import Surroundings
+from lsys.string import LString
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+DEFAULT_ANGLE = 60.0  # as in L-Py
+MAX_SHAPES = 1_000_000
+
+
+def _in_leaf(strings: list[LString]) -> LString:
+    """The last of a step's strings that has foliage, so that a tree is not drawn bare in autumn."""
+    leafy = (
+        s
+        for s in reversed(strings)
+        if s.column("Leaf", "area").any() or s.column("TS", "foliage").any()
+    )
+    return next(leafy, strings[-1])
+
+
+def _run_figure(result: Result) -> Figure:
+    from bridge.view import TreeView
+    from lignum.figures.model import tree_model
+    from lignum.figures.pages import run_page
+
+    recipe, summary = result._recipe, result.summary
+    stages = [] if result._previous is None else replay(recipe, result._previous)
+    string = _in_leaf([*(stage.view.string for stage in stages), result.string])
+    summary = summary[summary["tree"] == 0]
+    steps = summary["step"].to_numpy()
+    ages = (steps - steps[-1] + step_of(result.string)) / len(recipe.species.steps)
+    title = f"{recipe.name} at {ages[-1]:g} year{'s' * int(ages[-1] != 1)}"
+    title += "" if summary["alive"].iloc[-1] else ", dead"
+    return run_page(tree_model(TreeView(string)), title, summary, ages)
+
+
+def _tree_figure(string: LString, title: str) -> Figure:
+    from bridge.view import TreeView
+    from lignum.figures.model import tree_model
+    from lignum.figures.pages import tree_page
+
+    return tree_page(tree_model(TreeView(string)), title)
+
+
+def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) -> Figure:
+    from lignum.figures.model import turtle_model
+    from lignum.figures.pages import turtle_page
+
+    grammar, start = checked.grammar, checked.document.start
+    title = f"{Path(start.source.name).stem}, step {last.number}"
+    if checked.species:
+        return _tree_figure(
+            _in_leaf([*(done.before for done in last.rewrites), last.string]), title
+        )
+    passes = decompose(last.string, grammar.interpretation, surroundings)
+    string = passes[-1].after if passes else last.string
+    if grammar.alphabet.flags(["F", "G", "TS", "Leaf", "{"])[string.codes].sum() > MAX_SHAPES:
+        raise InputError(
+            start, f"there are more than {MAX_SHAPES:,} lines to draw", "Take fewer steps."
+        )
+    model = turtle_model(string, grammar.parameters.get("angle", DEFAULT_ANGLE))
+    if not len(model.base) and not len(model.blades):
+        remedy = "Take more steps, or add rules such as A -> F under 'interpretation:'."
+        raise InputError(start, f"step {last.number} has no F, G or TS to draw", remedy)
+    return turtle_page(model, title)
+
+
+def _is_printed_tree(target: Named) -> bool:
+    if not os.path.isfile(target):
+        return False
+    code = decode(read_bytes(Path(target), "file"), os.fspath(target)).code
+    return code.lstrip().startswith("Root") and not re.search(r"->|→", code)
+
+
+def _save(figure: Figure, path: Path) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, picture.getvalue())
+    except OSError as error:
+        cause = f"cannot write the figure: {(error.strerror or str(error)).lower()}"
+        raise InputError(str(path), cause, "Choose another place with --out.") from None
+
+
+def plot(
+    target: Named | Result,
+    out: Named | None = None,
+    *,
+    steps: int | None = None,
+    seed: int = 0,
+    set: Overrides = None,
+    species: Named | None = None,
+) -> Figure:
+    """Draw a run with its growth curves, a printed tree, or a grammar, as PNG, SVG or PDF.
+
+    `steps` is the step of the run folder or the derivation. `seed` and `set` are for a grammar,
+    and `species` is for a printed tree with modules of its own.
+    """
+    require_whole(steps=steps, seed=seed)
+    if out is not None and Path(out).suffix[1:].lower() not in FORMATS:
+        remedy = f"End its name with one of .{', .'.join(FORMATS)}."
+        raise InputError(os.fspath(out), "cannot draw in this format", remedy)
+    if isinstance(target, Result):
+        figure = _run_figure(target)
+    elif is_run(target):
+        folder = RunFolder.open(target)
+        figure = _run_figure(stored_result(folder, chosen_step(folder, steps, "--steps")))
+    elif _is_printed_tree(target):
+        figure = _tree_figure(tree_in_file(target, species), Path(target).name)
+    else:
+        checked, surroundings = load(find_source(target), override_texts(set)), Surroundings(seed)
+        last = deque(steps_of(checked, steps, surroundings), maxlen=1)[0]
+        figure = _grammar_figure(checked, last, surroundings)
+    if out is not None:
+        _save(figure, Path(out))
+    return figure

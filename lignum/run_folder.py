@@ -1,0 +1,194 @@
+"""A run on disk. docs/runs.md describes the format.
+
+Whenever the process is killed, the folder is a run that can be resumed: a new run is made whole
+beside its place and then moved in, and each step's file appears at once or not at all.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+import shutil
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lignum import storage
+from lignum.recipe import FORMAT, PRODUCT, Recipe
+from lsys.alphabet import Alphabet
+from lsys.errors import InputError
+from lsys.string import LString
+
+if TYPE_CHECKING:
+    from bridge.summary import Summary
+
+RECORD, WEATHER, STEPS, SUMMARY = "run.json", "weather.npz", "steps", "summary.csv"
+_INCOMING = ".incoming"
+_DAMAGE = (
+    OSError,
+    ValueError,
+    KeyError,
+    TypeError,
+    IndexError,
+    EOFError,
+    StopIteration,
+    zipfile.BadZipFile,
+)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        remedy = "Restore it from a copy. A damaged step is grown again by `lignum resume`."
+        raise InputError(
+            str(path), f"this part of the run is damaged or missing ({error})", remedy
+        ) from None
+
+
+def _record(path: Path) -> dict[str, Any] | None:
+    """The content of a folder's run.json, if it has one of ours."""
+    for file in (path / _INCOMING / RECORD, path / RECORD):
+        with suppress(OSError, ValueError, RecursionError):
+            record = json.loads(file.read_bytes())
+            return record if isinstance(record, dict) and record.get("product") == PRODUCT else None
+    return None
+
+
+def is_run(path: str | os.PathLike[str]) -> bool:
+    return _record(Path(path)) is not None
+
+
+def require_free(path: Path, *, force: bool) -> None:
+    """Refuse a place where a new run would destroy something."""
+    if not os.path.lexists(path):
+        return
+    if path.is_dir() and all(item.name.endswith(storage.PARTIAL) for item in path.iterdir()):
+        return
+    if not is_run(path):
+        cause = "this exists and is not a run, so it is never overwritten"
+        raise InputError(str(path), cause, "Give --out a new or empty folder.")
+    if not force:
+        remedy = "Add --force to replace it, go on with `lignum resume`, or choose another --out."
+        raise InputError(str(path), "this folder already holds a run", remedy)
+
+
+def _move_in(path: Path) -> None:
+    """Replace a folder's run by the incoming one. After an interruption it can be done again."""
+    if not (incoming := path / _INCOMING).is_dir():
+        return
+    (path / SUMMARY).unlink(missing_ok=True)
+    for name in (name for name in (STEPS, WEATHER, RECORD) if (incoming / name).exists()):
+        shutil.rmtree(path / name, ignore_errors=True)
+        (incoming / name).replace(path / name)
+    incoming.rmdir()
+
+
+@dataclass(frozen=True)
+class RunFolder:
+    path: Path
+    recipe: Recipe
+
+    @classmethod
+    def create(cls, path: Path, recipe: Recipe, start: LString) -> RunFolder:
+        """Make a run with its step 0, in a place that `require_free` has passed."""
+        existed = path.is_dir()
+        draft = cls((path if existed else path.parent) / f".{os.getpid()}{storage.PARTIAL}", recipe)
+        try:
+            (draft.path / STEPS).mkdir(parents=True, exist_ok=True)
+            storage.write_arrays(draft.path / WEATHER, storage.pack_seasons(recipe.weather.seasons))
+            draft.save_step(0, start, {})
+            draft.save_recipe()
+            _move_in(path)
+            draft.path.rename(path / _INCOMING if existed else path)
+            _move_in(path)
+        except OSError as error:
+            cause = f"cannot write the run folder: {(error.strerror or str(error)).lower()}"
+            raise InputError(str(path), cause, "Choose another place with --out.") from None
+        finally:
+            shutil.rmtree(draft.path, ignore_errors=True)
+        return cls(path, recipe)
+
+    @classmethod
+    def open(cls, run: str | os.PathLike[str]) -> RunFolder:
+        path = Path(run)
+        if (record := _record(path)) is None:
+            cause = f"this is not a run: it has no readable {RECORD}"
+            cause = cause if os.path.exists(path) else "no such run folder"
+            raise InputError(str(path), cause, "Give a folder that `lignum run` made.")
+        with _reading(path / RECORD):
+            if record["format"] > FORMAT:
+                cause = f"this run has format {record['format']}, and this version reads {FORMAT}"
+                raise InputError(str(path / RECORD), cause, "Upgrade lignum-fspm to open it.")
+            _move_in(path)
+            with _reading(path / WEATHER), np.load(path / WEATHER) as arrays:
+                seasons = storage.unpack_seasons(arrays)
+            return cls(path, Recipe.from_record(record, seasons))
+
+    def _step_file(self, step: int) -> Path:
+        return self.path / STEPS / f"{step:05}.npz"
+
+    def save_recipe(self) -> None:
+        text = json.dumps(self.recipe.record(), indent=2) + "\n"
+        storage.write_atomically(self.path / RECORD, text.encode())
+
+    def save_step(self, step: int, string: LString, summary: Summary) -> None:
+        kinds = [(name, values.dtype) for name, values in summary.items()]
+        table = np.rec.fromarrays(list(summary.values()), dtype=kinds) if summary else np.empty(0)
+        storage.write_arrays(
+            self._step_file(step), {**storage.pack_string(string), "summary": table}
+        )
+
+    def save_table(self, summaries: Sequence[Summary]) -> None:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(summaries[-1])
+        for summary in summaries:
+            writer.writerows(zip(*(summary[name].tolist() for name in summaries[-1]), strict=True))
+        storage.write_atomically(self.path / SUMMARY, text.getvalue().encode())
+
+    def last_step(self) -> int:
+        step = 0
+        while self._step_file(step + 1).exists():
+            step += 1
+        return step
+
+    def string(self, step: int, alphabet: Alphabet | None = None) -> LString:
+        file = self._step_file(step)
+        with _reading(file), np.load(file) as arrays:
+            return storage.unpack_string(
+                arrays, alphabet or self.recipe.species.grammar.alphabet, str(file)
+            )
+
+    def summary(self, step: int) -> Summary:
+        """The measurements after a step other than 0."""
+        file = self._step_file(step)
+        with _reading(file), np.load(file) as arrays:
+            table = arrays["summary"]
+            return {name: table[name] for name in table.dtype.names}
+
+    def last_sound_step(self) -> int:
+        """The last step before any that is damaged, as after a power cut."""
+        for step in range(1, self.last_step() + 2):
+            try:
+                self.summary(step)
+                self.string(step)
+            except InputError:
+                break
+        return step - 1
+
+    def remove_leftovers(self) -> None:
+        for pattern in ("", f"{STEPS}/"):
+            for file in self.path.glob(f"{pattern}.*{storage.PARTIAL}"):
+                with suppress(OSError):
+                    file.unlink()

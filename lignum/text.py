@@ -1,0 +1,57 @@
+"""Reading a user's text file, however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from lsys.errors import InputError, Place, Source
+
+MAX_BYTES = 500_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_NOT_TEXT = (b"PK\x03\x04", b"%PDF", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"{\\rtf", b"\x89PNG")
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
+    if 3 * max(even, odd) > len(data[:4000]):
+        return ["utf-16-be" if even > odd else "utf-16-le"]
+    return ["utf-8", "cp1252", "latin-1"]
+
+
+def decode(data: bytes, name: str) -> Source:
+    """Unicode in any form, or else the Western Windows code page."""
+    for encoding in () if data.startswith(_NOT_TEXT) else _encodings(data):
+        try:
+            text = data.decode(encoding).rstrip("\0\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return Source(name, text)
+    raise InputError(name, "this is not a plain text file", "Save it as text or CSV, in UTF-8.")
+
+
+def read_bytes(
+    path: Path, what: str, named_at: Place | None = None, limit: int = MAX_BYTES
+) -> bytes:
+    """A file's content. If another file named it, errors are reported at that place."""
+    where, name = named_at or str(path), f" '{path}'" if named_at else ""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1) if path.stat().st_size <= limit else None
+    except (OSError, ValueError) as error:
+        reason = (getattr(error, "strerror", None) or str(error)).lower()
+        raise InputError(
+            where, f"cannot read the {what}{name}: {reason}", "Check the path."
+        ) from None
+    if data is None or len(data) > limit:
+        cause = f"the {what}{name} is larger than {limit // 1_000_000} MB"
+        raise InputError(where, cause, "Check that this is the file you meant.")
+    return data

@@ -1,0 +1,83 @@
+"""Time stamps as people write them, as days (see `Record.time`)."""
+
+import re
+from datetime import date, datetime, timedelta
+
+import numpy as np
+from dateutil import parser
+
+from lignum.spreadsheet import Table
+from lignum_core.arrays import Floats
+from lsys.errors import quoted
+
+_DAY_AND_MONTH = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)\.?,?")
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})")
+_END_OF_DAY = re.compile(r"(?<=[ T])24:00")
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
+_YEARS = range(1800, 2500)
+
+
+def _day_comes_first(table: Table, stamps: list[str]) -> bool:
+    """Decided for the whole file, by any date that can be read in only one way."""
+    dates = [
+        (row, found) for row, text in enumerate(stamps) if (found := _DAY_AND_MONTH.match(text))
+    ]
+    for _, found in dates:
+        if max(int(found[1]), int(found[3])) > 12:
+            return int(found[1]) > 12
+    for row, found in dates:
+        if int(found[1]) != int(found[3]):
+            cause = f"is {quoted(found[0])} day-first or month-first? No date in the file tells"
+            raise table.error(row, cause, "Write the dates as year-month-day, like 2024-05-31.")
+    return True
+
+
+def _as_iso(text: str, day_first: bool) -> str:
+    if found := _DAY_AND_MONTH.match(text):
+        day, month = (found[1], found[3]) if day_first else (found[3], found[1])
+        year = int(found[4]) + (len(found[4]) == 2) * (2000 if int(found[4]) < 70 else 1900)
+    elif found := _YEAR_FIRST.match(text):
+        year, month, day = int(found[1]), found[3], found[4]
+    else:
+        return text
+    clock = re.sub(r"^([ T]+\d\d?)[.h](\d\d)\b", r"\1:\2", text[found.end() :])
+    return f"{year}-{int(month):02}-{int(day):02}{clock}"
+
+
+def _moment(text: str) -> datetime:
+    if re.fullmatch(r"(19|20)\d{10}(\d\d)?", text):
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:]}")
+    if re.fullmatch(r"\d{5}([.,]\d*)?", text):
+        return _SPREADSHEET_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
+    if re.fullmatch(r"1\d{9}", text):
+        return datetime(1970, 1, 1) + timedelta(seconds=int(text))
+    if _END_OF_DAY.search(text):
+        return _moment(_END_OF_DAY.sub("00:00", text)) + timedelta(days=1)
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        return parser.parse(text[:100], default=datetime.min, tzinfos=_numeric_zones_only)
+
+
+def _numeric_zones_only(name: str | None, offset: int | None) -> int | None:
+    return offset
+
+
+def read_times(table: Table, stamps: list[str]) -> Floats:
+    """Stamps with UTC offsets are all brought to the first one's."""
+    day_first, times, first_offset = _day_comes_first(table, stamps), [], None
+    for row, text in enumerate(stamps):
+        try:
+            moment = _moment(_as_iso(text, day_first))
+            offset = moment.utcoffset()
+        except (ValueError, OverflowError):
+            moment, offset = datetime.min, None
+        if moment.year not in _YEARS:
+            cause = f"cannot read {quoted(text)} as a date and time"
+            raise table.error(row, cause, "Write it like 2024-05-31 14:30.")
+        first_offset = offset if first_offset is None else first_offset
+        if offset is not None and first_offset is not None:
+            moment += first_offset - offset
+        seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
+        times.append(date.toordinal(moment) + seconds / 86400)
+    return np.array(times)

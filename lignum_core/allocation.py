@@ -1,0 +1,136 @@
+"""Sharing out a step's carbon: Np = iWn(λ) + iWo(λ) + iWr(λ) (Lu 2006, E15).
+
+Each new shoot grows λ times its demand. Its leaves need roots, and sapwood all the way down to the
+ground (the pipe model). λ is the value at which all this costs what the tree has. The balance can
+fail in three ways, and then what is not spent stays with the tree:
+
+- No bud has any demand, so nothing depends on λ.
+- The cost jumps past the budget where one more shoot reaches the shortest length.
+- The sapwood that the present leaves lack already costs more. It is then built in part.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from lignum_core.arrays import Floats, Indices
+from lignum_core.kernels import kernel
+from lignum_core.parameters import Parameters
+from lignum_core.tree import Trees
+
+LONGEST_SHOOT = 100.0  # m; bounds the search where growth would cost next to nothing
+TOLERANCE = 1e-10
+
+
+class Wood(NamedTuple):
+    """One tree's segments before growth. Areas are cross-sections, and all is in m or m²."""
+
+    parent: Indices
+    length: Floats
+    area: Floats
+    heartwood_area: Floats
+    foliage: Floats
+    demand: Floats
+    leafiness: Floats  # leaf area per length of new shoot
+
+
+class Prices(NamedTuple):
+    wood: float  # kgC per m³
+    foliage: float  # kgC per m² of new leaf, with its roots
+    pipe: float  # m² of sapwood per m² of leaf
+    shortest: float
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The segments' new sizes, and for each tree λ and its new roots in kgC."""
+
+    length: Floats
+    radius: Floats
+    new_foliage: Floats
+    new_roots: Floats
+    scale: Floats
+
+
+@kernel
+def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -> float:
+    """The cost in kgC of growth at λ = `scale`. Fills in each length `gain` and new `area`.
+
+    Trial growth and real growth are this one routine. A segment's sapwood must serve all the
+    foliage above it (Perttunen et al. 2001), and no segment is thinner than one that it carries.
+    """
+    parent, length, old_area, heartwood_area, foliage, demand, leafiness = wood
+    carried = np.zeros(len(parent))
+    for segment in range(len(parent)):
+        area[segment] = old_area[segment]
+    cost = 0.0
+    for segment in range(len(parent) - 1, -1, -1):
+        added = scale * demand[segment]
+        gain[segment] = added if added >= prices.shortest else 0.0
+        new_foliage = gain[segment] * leafiness[segment]
+        new_length = length[segment] + gain[segment]
+        carried[segment] += foliage[segment] + new_foliage
+        needed = heartwood_area[segment] + prices.pipe * carried[segment]
+        area[segment] = max(area[segment], needed)
+        volume = area[segment] * new_length - old_area[segment] * length[segment]
+        cost += prices.wood * volume + prices.foliage * new_foliage
+        below = parent[segment]
+        if below >= 0:
+            carried[below] += carried[segment]
+            if new_length > 0:
+                area[below] = max(area[below], area[segment])
+    return cost
+
+
+def balance(wood: Wood, prices: Prices, budget: float, gain: Floats, area: Floats) -> float:
+    """The greatest λ that `budget` pays for, by Brent's method; `gain` and `area` hold it."""
+    upkeep = grow(0.0, wood, prices, gain, area)
+    if upkeep >= budget:
+        area[:] = wood.area + (area - wood.area) * (budget / upkeep if budget > 0 else 0)
+        return 0.0
+    strongest = wood.demand.max(initial=0)
+    if strongest < 1e-100:
+        return 0.0
+    affordable = 0.0
+
+    def overspending(scale: float) -> float:
+        nonlocal affordable
+        excess = grow(scale, wood, prices, gain, area) - budget
+        affordable = max(affordable, scale) if excess <= 0 else affordable
+        return excess
+
+    high = 0.5 / strongest
+    while (enough := overspending(high) <= 0) and high * strongest < LONGEST_SHOOT:
+        high *= 4
+    if not enough:
+        brentq(overspending, affordable, high, xtol=TOLERANCE / strongest, disp=False)
+    grow(affordable, wood, prices, gain, area)
+    return affordable
+
+
+def allocate(
+    trees: Trees, demand: Floats, leafiness: Floats, budget: Floats, species: Parameters
+) -> Growth:
+    """Grow each tree by its `budget`: kgC of new structure, after growth respiration."""
+    segments, leaf_carbon = trees.segments, 1 / species.foliage.specific_area
+    prices = Prices(
+        wood=species.wood.density,
+        foliage=leaf_carbon * (1 + species.roots.per_foliage),
+        pipe=leaf_carbon / species.wood.foliage_per_sapwood,
+        shortest=species.growth.shortest_shoot,
+    )
+    old_area, heartwood_area = np.pi * segments.radius**2, np.pi * segments.heartwood**2
+    columns = segments.length, old_area, heartwood_area, trees.own_foliage(), demand, leafiness
+    gain, area, scale = np.empty_like(old_area), np.empty_like(old_area), np.zeros(trees.count)
+    for tree, span in enumerate(trees.spans()):
+        wood = Wood(segments.parent[span] - span.start, *(column[span] for column in columns))
+        scale[tree] = balance(wood, prices, budget[tree], gain[span], area[span])
+    return Growth(
+        length=segments.length + gain,
+        radius=np.where(area > old_area, np.sqrt(area / np.pi), segments.radius),
+        new_foliage=gain * leafiness,
+        new_roots=species.roots.per_foliage * leaf_carbon * trees.total(gain * leafiness),
+        scale=scale,
+    )

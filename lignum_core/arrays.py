@@ -1,0 +1,14 @@
+"""Names for array types, and sums over groups."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Vectors = NDArray[np.float64]  # a row of x, y and z for each item
+
+
+def sum_by(group: Indices, values: Floats, groups: int) -> Floats:
+    """The sum of the values in each group, added in their order."""
+    return np.bincount(group, values, groups).astype(np.float64, copy=False)

@@ -1,0 +1,1 @@
+"""Light: where it comes from, and how much of it each leaf gets."""

@@ -1,0 +1,46 @@
+"""The standard overcast sky in sectors (Lu 2006, 3.2.3; Perttunen et al. 1998)."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors
+
+
+@dataclass(frozen=True)
+class Sky:
+    """Unit vectors to the sectors, and their fluxes across the beam for 1 on the horizontal."""
+
+    directions: Vectors
+    radiation: Floats
+
+
+def _sectors_per_zone(solid_angle: Floats, sectors: int) -> Indices:
+    """Each zone starts with two; the rest go one by one to the zone whose sectors are largest."""
+    counts = np.full(len(solid_angle), 2)
+    for _ in range(sectors - counts.sum()):
+        counts[np.argmax(solid_angle / counts)] += 1
+    return counts
+
+
+@cache
+def overcast_sky(zones: int, azimuths: int) -> Sky:
+    """`zones` times `azimuths` sectors of nearly equal size, and a cap at the zenith.
+
+    Brightness goes as 1 + 2 sin(elevation) (Lu E2), scaled to give 1 on the horizontal (E3).
+    """
+    sectors = zones * azimuths
+    cap = 2 * np.pi / (sectors + 1)
+    edges = np.linspace(0, np.arcsin(1 - 1 / (sectors + 1)), zones + 1)
+    solid_angle = 2 * np.pi * np.diff(np.sin(edges))
+    counts = _sectors_per_zone(solid_angle, sectors)
+    zone = np.repeat(np.arange(zones), counts)
+    place = np.concatenate([np.arange(count) for count in counts])
+    azimuth = (place + zone % 3 / 3) * 2 * np.pi / counts[zone]
+    elevation = (edges[zone] + edges[zone + 1]) / 2
+    level = np.cos(elevation)
+    around = np.column_stack([level * np.cos(azimuth), level * np.sin(azimuth), np.sin(elevation)])
+    directions = np.vstack([around, [0.0, 0.0, 1.0]])
+    radiation = (1 + 2 * directions[:, 2]) * np.append((solid_angle / counts)[zone], cap)
+    return Sky(directions, radiation / (radiation * directions[:, 2]).sum())

@@ -1,0 +1,84 @@
+"""The sun's position, and the few directions that stand for a whole step's worth of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors, sum_by
+from lignum_core.halfhours import HalfHours
+
+LOWEST_SUN = np.radians(
+    2.0
+)  # lower down, dividing by the sine would magnify any error of the clock
+
+
+def _year_angle(day: Floats) -> Floats:
+    return 2 * np.pi * (day - 1) / 365
+
+
+def declination(day: Floats) -> Floats:
+    """The sun's declination in radians on a day of the year (Spencer 1971)."""
+    angle = _year_angle(day)
+    return np.asarray(
+        0.006918
+        - 0.399912 * np.cos(angle)
+        + 0.070257 * np.sin(angle)
+        - 0.006758 * np.cos(2 * angle)
+        + 0.000907 * np.sin(2 * angle)
+        - 0.002697 * np.cos(3 * angle)
+        + 0.00148 * np.sin(3 * angle)
+    )
+
+
+def solar_hour(day: Floats, universal_hour: Floats, longitude: float) -> Floats:
+    """True solar time in hours, from universal time and the equation of time (Spencer 1971)."""
+    angle = _year_angle(day)
+    equation_of_time = (
+        0.0000075
+        + 0.001868 * np.cos(angle)
+        - 0.032077 * np.sin(angle)
+        - 0.014615 * np.cos(2 * angle)
+        - 0.040849 * np.sin(2 * angle)
+    )
+    return np.asarray(universal_hour + (longitude + equation_of_time) * 12 / np.pi)
+
+
+def sun_direction(day: Floats, hour: Floats, latitude: float) -> Vectors:
+    """Unit vectors towards the sun, at a solar `hour` and a `latitude` in radians."""
+    tilt, turn = declination(day), (hour - 12) * np.pi / 12
+    east = -np.cos(tilt) * np.sin(turn)
+    north = np.sin(tilt) * np.cos(latitude) - np.cos(tilt) * np.sin(latitude) * np.cos(turn)
+    up = np.sin(tilt) * np.sin(latitude) + np.cos(tilt) * np.cos(latitude) * np.cos(turn)
+    return np.column_stack([east, north, up])
+
+
+@dataclass(frozen=True)
+class SunBins:
+    """Each half-hour's `bin` among the `directions`, or -1 if it has no beam.
+
+    `beam` is its flux across that direction, and `diffuse` the rest, on the horizontal.
+    """
+
+    directions: Vectors
+    bin: Indices
+    beam: Floats
+    diffuse: Floats
+
+
+def bin_sun(weather: HalfHours, width: float) -> SunBins:
+    """Gather the sun's positions into cells about `width` radians across.
+
+    A cell's direction is the mean of its positions, weighted by their light. Beams are scaled so
+    that every half-hour keeps its flux on the horizontal.
+    """
+    lit = (weather.direct > 0) & (weather.sun[:, 2] > np.sin(LOWEST_SUN))
+    sun, direct = weather.sun[lit], weather.direct[lit]
+    zone = np.floor(np.arcsin(np.minimum(sun[:, 2], 1)) / width)
+    sector = np.floor(np.arctan2(sun[:, 0], -sun[:, 1]) * np.cos(zone * width) / width)
+    cells, cell = np.unique(zone * np.ceil(4 * np.pi / width) + sector, return_inverse=True)
+    weight = direct / direct.max(initial=0) + 1e-12
+    directions = np.column_stack([sum_by(cell, weight * axis, len(cells)) for axis in sun.T])
+    directions /= np.sqrt((directions**2).sum(axis=1, keepdims=True))
+    bins, beam = np.full(len(lit), -1), np.zeros(len(lit))
+    bins[lit], beam[lit] = cell, direct / directions[cell, 2]
+    return SunBins(directions, bins, beam, weather.diffuse + np.where(lit, 0, weather.direct))

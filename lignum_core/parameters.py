@@ -1,0 +1,137 @@
+"""Every value that a species sets, defined once with its unit, range, meaning and source.
+
+Each class is a section of the species file. `unit`, `limits` and `default` are as users write
+them; the attributes hold the core's units (m, kgC, s, rad, mol).
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+CARBON_FRACTION = 0.5  # kgC per kg of dry mass
+CARBON_PER_MOLE = 0.012011  # kgC per mol of CO2
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`kind` is number, whole, choice, grid or text. With no `default` the species must set it."""
+
+    meaning: str
+    unit: str = ""
+    limits: tuple[float, float] = (0, 1)
+    default: float | str | None = None
+    source: str = ""
+    kind: str = "number"
+    choices: tuple[str, ...] = ()
+
+
+def setting(*values: Any, **named: Any) -> Any:
+    return field(metadata={"setting": Setting(*values, **named)})
+
+
+_LONG = "Long 1991, in Lu 2006 Table 2"
+_RATE = "umol/m2/s"
+
+
+@dataclass(frozen=True)
+class Site:
+    latitude: float = setting("north of the equator", "deg", (-90, 90))
+    longitude: float = setting("east of Greenwich", "deg", (-180, 180))
+    weather: str = setting("built-in climate or weather file", default="new-franklin", kind="text")
+
+
+@dataclass(frozen=True)
+class Season:
+    first_day: int = setting("first day of the year in leaf", "", (1, 366), kind="whole")
+    last_day: int = setting("last day of the year in leaf", "", (1, 366), kind="whole")
+
+    @property
+    def days(self) -> int:
+        return self.last_day - self.first_day + 1 + 365 * (self.last_day < self.first_day)
+
+
+@dataclass(frozen=True)
+class Weather:
+    light_scale: float = setting("factor on all light, as under a shade cloth", "", (0, 10), 1)
+
+
+@dataclass(frozen=True)
+class Light:
+    model: str = setting(
+        "expected light, or one random draw of it",
+        default="voxel",
+        source="Lu 2006, 3.2.4",
+        kind="choice",
+        choices=("voxel", "monte-carlo"),
+    )
+    voxel_size: float = setting("edge of a voxel", "m", (0.01, 5), 0.2, "Lu 2006, 3.4.2")
+    sky: tuple[int, int] = setting("zones x mean sectors a zone", "", (1, 90), "6x6", kind="grid")
+    sun_bin: float = setting("sun positions this close share a beam", "deg", (0.01, 30), 5)
+    absorptance: float = setting("absorbed at the first hit", "", (0, 1), 0.8, "Lu 2006, 3.2.4.3")
+    transmittance: float = setting("passed at the first hit", "", (0, 1), 0.1, "Lu 2006, 3.2.4.3")
+    second_absorptance: float = setting(
+        "absorbed at later hits", "", (0, 1), 0.9, "Lu 2006, 3.2.4.3"
+    )
+    second_transmittance: float = setting("passed at later hits", "", (0, 1), 0, "Lu 2006, 3.2.4.3")
+
+
+@dataclass(frozen=True)
+class Photosynthesis:
+    model: str = setting(
+        "leaf model",
+        default="farquhar",
+        source="Lu 2006, 3.2.5",
+        kind="choice",
+        choices=("farquhar",),
+    )
+    vcmax: float = setting("greatest rate of carboxylation at 25 °C", _RATE, (1, 500))
+    jmax: float = setting("greatest rate of electron transport at 25 °C", _RATE, (1, 1000))
+    rd: float = setting("leaf respiration at 25 °C", _RATE, (0, 50))
+    q10: float = setting("rise of leaf respiration per 10 °C", "", (1, 5), 2, "Lu 2006, E12")
+    co2: float = setting("CO2 in the air", "umol/mol", (50, 5000), 350, _LONG)
+    o2: float = setting("O2 in the air", "mmol/mol", (1, 1000), 210, _LONG)
+    kc: float = setting("Michaelis constant for CO2 at 25 °C", "umol/mol", (10, 5000), 460, _LONG)
+    ko: float = setting("Michaelis constant for O2 at 25 °C", "mmol/mol", (10, 5000), 330, _LONG)
+    kc_activation: float = setting("activation energy of kc", "kJ/mol", (0, 200), 65.8, "Long 1991")
+    ko_activation: float = setting("activation energy of ko", "kJ/mol", (0, 200), 1.4, "Long 1991")
+
+
+@dataclass(frozen=True)
+class Foliage:
+    specific_area: float = setting("leaf area per dry mass", "m2/kg", (0.5, 200))
+
+
+@dataclass(frozen=True)
+class Wood:
+    density: float = setting("dry mass per fresh volume", "kg/m3", (50, 1500))
+    foliage_per_sapwood: float = setting("foliage that sapwood can supply", "kgC/m2", (1, 5000))
+    respiration: float = setting("maintenance per mass of sapwood", "1/yr", (0, 5))
+    sapwood_senescence: float = setting("sapwood that turns to heartwood", "1/yr", (0, 1))
+
+
+@dataclass(frozen=True)
+class Roots:
+    per_foliage: float = setting("new root per new foliage", "kg/kg", (0, 10))
+    respiration: float = setting("maintenance per mass of root", "1/yr", (0, 5))
+    senescence: float = setting("root that dies", "1/yr", (0, 1))
+
+
+@dataclass(frozen=True)
+class Growth:
+    respiration: float = setting("share of the carbon for growth that is respired", "", (0, 0.9))
+    reserve: float = setting("reserve kept by autumn, per foliage", "kgC/kgC", (0, 10), 0)
+    shortest_shoot: float = setting("a shorter shoot does not grow at all", "m", (0, 1), 0)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """All the sections of a species."""
+
+    site: Site
+    season: Season
+    weather: Weather
+    light: Light
+    photosynthesis: Photosynthesis
+    foliage: Foliage
+    wood: Wood
+    roots: Roots
+    growth: Growth

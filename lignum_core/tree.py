@@ -1,0 +1,84 @@
+"""The LIGNUM tree as columns (Perttunen et al. 1996). One tree is a stand of one.
+
+Items stand in depth-first order, tree after tree, so a parent precedes its children. Sums from
+the tips down are one backward sweep, and all that passes upward is one forward sweep.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors, sum_by
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Cylinders of wood. `parent` is -1 at the base of a tree; the stem has `order` 1."""
+
+    tree: Indices
+    parent: Indices
+    order: Indices
+    length: Floats
+    radius: Floats
+    heartwood: Floats  # its radius
+    foliage: Floats  # m² borne on the segment itself, as needles are
+
+    @property
+    def volume(self) -> Floats:
+        return np.pi * self.radius**2 * self.length
+
+    @property
+    def sapwood_area(self) -> Floats:
+        return np.pi * np.maximum(self.radius**2 - self.heartwood**2, 0)
+
+
+@dataclass(frozen=True)
+class Attached:
+    """Leaves or buds, each at the end of a `segment`; -1 if it stands on the ground."""
+
+    tree: Indices
+    segment: Indices
+
+    def per_segment(self, values: Floats, segments: int) -> Floats:
+        return sum_by(self.segment + 1, values, segments + 1)[1:]
+
+
+@dataclass(frozen=True)
+class Trees:
+    count: int
+    segments: Segments
+    buds: Attached
+    leaves: Attached
+    leaf_area: Floats
+
+    def own_foliage(self) -> Floats:
+        """The leaf area that each segment bears, in m²."""
+        on_stalks = self.leaves.per_segment(self.leaf_area, len(self.segments.parent))
+        return self.segments.foliage + on_stalks
+
+    def total_foliage(self) -> Floats:
+        """The leaf area of each tree, in m²."""
+        on_stalks = sum_by(self.leaves.tree, self.leaf_area, self.count)
+        return self.total(self.segments.foliage) + on_stalks
+
+    def total(self, per_segment: Floats) -> Floats:
+        return sum_by(self.segments.tree, per_segment, self.count)
+
+    def spans(self) -> list[slice]:
+        """The segments of each tree."""
+        bounds = np.searchsorted(self.segments.tree, np.arange(self.count + 1))
+        return [slice(start, stop) for start, stop in pairwise(bounds.tolist())]
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Where the parts of the trees are."""
+
+    origin: Vectors
+    segment_base: Vectors
+    segment_tip: Vectors
+    bud_position: Vectors
+    leaf_base: Vectors
+    leaf_centre: Vectors
+    leaf_normal: Vectors

@@ -1,0 +1,177 @@
+"""Places in users' text, and the one error that bad input raises."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+EXCERPT_WIDTH = 100
+_WARNING = "warning: "
+
+# What word processors and PDFs put in place of plain characters. One for one, so columns hold.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u200a\u200b\u202f\u2060\ufeff\u3000", " ")
+    | dict.fromkeys("\t\f\v\x1a\x85\u2028\u2029", " ")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2018\u2019\u2032", "'")
+    | dict.fromkeys("\u00d7\u2217", "*")
+    | dict.fromkeys("\u2227\u02c6", "^")
+    | dict.fromkeys("\u27f6\u2794", "→")
+)
+_COMMENT = re.compile(
+    r'(?P<keep>(?:=|\b(?i:extends):?) *"[^"\n]*"'  # a quoted path
+    r"|^ *#(?:define +\w+ +[-+.\d(]|(?:ignore|consider) *:))"
+    r"|#.*|/\*(?=[ \n])[\s\S]*?\*/",
+    re.MULTILINE,
+)
+
+
+def _blank(match: re.Match[str]) -> str:
+    return match["keep"] or re.sub(r"[^\n]", " ", match[0])
+
+
+@dataclass(frozen=True)
+class Source:
+    """A text, and the name by which messages call it."""
+
+    name: str
+    text: str = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "text", re.sub(r"\r+\n?", "\n", self.text))
+
+    @cached_property
+    def code(self) -> str:
+        """The text with plain characters and blanked comments, at the same offsets."""
+        return _COMMENT.sub(_blank, self.text.translate(_PLAIN))
+
+    def whole(self) -> "Place":
+        return Place(self, 0, len(self.text))
+
+    def line(self, number: int) -> "Place":
+        """The line of this number, counted from 1."""
+        lines = self.text.split("\n", number)
+        start = sum(len(line) + 1 for line in lines[: number - 1])
+        return Place(self, start, start + len(lines[number - 1]))
+
+
+@dataclass(frozen=True)
+class Place:
+    """A stretch of a source."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def text(self) -> str:
+        return self.source.code[self.start : self.end]
+
+    @property
+    def verbatim(self) -> str:
+        """The text exactly as it was typed, as the name of a file must be."""
+        return self.source.text[self.start : self.end]
+
+    @property
+    def line(self) -> int:
+        return self.source.text.count("\n", 0, self.start) + 1
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.text.rfind("\n", 0, self.start)
+
+    def part(self, start: int, end: int | None = None) -> "Place":
+        """The stretch between two offsets within this one."""
+        return Place(self.source, self.start + start, self.end if end is None else self.start + end)
+
+    def through(self, last: "Place") -> "Place":
+        return Place(self.source, self.start, last.end)
+
+    def stripped(self) -> "Place":
+        text = self.text
+        start = len(text) - len(text.lstrip())
+        return self.part(start, start + len(text.strip()))
+
+    def excerpt(self) -> str:
+        """The line, cut to a readable width, with carets under the stretch."""
+        before = self.column - 1
+        hidden = max(0, before - EXCERPT_WIDTH * 2 // 3)
+        start = self.start - before + hidden
+        line = self.source.text[start : start + EXCERPT_WIDTH].split("\n")[0]
+        width = max(1, min(self.end - self.start, len(line) - (before - hidden)))
+        return f"    {printable(line)}\n    {' ' * (before - hidden)}{'^' * width}"
+
+    def __str__(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that would steer a terminal."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
+def quoted(text: str) -> str:
+    """Users' text in quotes, cut short, for a message."""
+    text = " ".join(text.split())
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+class InputError(ValueError):
+    """A mistake in something that a user gave: where it is, its cause and its remedy."""
+
+    def __init__(self, where: Place | str, cause: str, remedy: str = "") -> None:
+        super().__init__(where, cause, remedy)
+        self.where, self.cause, self.remedy = where, cause, remedy
+
+    @property
+    def is_warning(self) -> bool:
+        """Whether this is a finding of `check` that does not keep the file from running."""
+        return self.cause.startswith(_WARNING)
+
+    def __str__(self) -> str:
+        excerpt = self.where.excerpt() if isinstance(self.where, Place) else ""
+        headline = f"{self.where}: {self.cause}" if self.where else self.cause
+        return printable("\n".join(filter(None, [headline, excerpt, self.remedy])))
+
+
+class InputWarning(UserWarning):
+    """Something in the input that is allowed, but was mended or is unlikely to be meant."""
+
+
+class Problems:
+    """The errors and warnings of one reading, gathered so that all can be reported at once."""
+
+    def __init__(self) -> None:
+        self.errors: list[InputError] = []
+        self.warnings: list[InputError] = []
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Note an error raised in the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.add(error)
+
+    def add(self, error: InputError) -> None:
+        if all(known.where != error.where for known in self.errors[-50:]):
+            self.errors.append(error)
+
+    def warn(self, where: Place, cause: str, remedy: str) -> None:
+        self.warnings.append(InputError(where, _WARNING + cause, remedy))
+
+    def raise_first(self) -> None:
+        if self.errors:
+            raise self.errors[0]
+
+
+def nearest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    """A remedy for an unknown word: the closest known one, or else the choices."""
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold()[:100], by_folded, n=1)
+    if close:
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    return otherwise or f"Choose from: {', '.join(by_folded.values())}."

@@ -1,0 +1,95 @@
+"""The operators, functions and random distributions that expressions may use."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from lsys.arrays import Floats, Keys
+from lsys.randomness import derive_keys, uniform
+
+CONSTANTS = {"pi": math.pi, "e": math.e, "True": 1.0, "False": 0.0, "true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True)
+class Function:
+    """`units` says how units pass through it.
+
+    same: the arguments agree, and the result has their unit. compare: they agree, and it has none.
+    product, quotient: as named. radians: refuses degrees. free: nothing is known of the result.
+    A `random` function gets the modules' keys before its arguments.
+    """
+
+    apply: Callable[..., Any]
+    arity: tuple[int, int] = (1, 1)
+    units: str = "free"
+    random: bool = False
+
+
+def _truth(test: Callable[..., Any]) -> Callable[..., Floats]:
+    return lambda *values: test(*values).astype(np.float64)
+
+
+def _normal(keys: Keys, mean: Floats, deviation: Floats) -> Floats:
+    """Box and Muller's transform."""
+    radius = np.sqrt(-2 * np.log(uniform(keys)))
+    return mean + deviation * radius * np.cos(2 * np.pi * uniform(derive_keys(keys, 0)))
+
+
+def _draw(apply: Callable[..., Any], count: int, units: str = "free") -> Function:
+    return Function(apply, (count, count), units, random=True)
+
+
+_PAIR, _MANY = (2, 2), (2, 100)
+_COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_COMPARISONS |= {"==": np.equal, "!=": np.not_equal}
+
+OPERATORS = {
+    "+": Function(np.add, _PAIR, "same"),
+    "-": Function(np.subtract, _PAIR, "same"),
+    "*": Function(np.multiply, _PAIR, "product"),
+    "/": Function(np.divide, _PAIR, "quotient"),
+    "//": Function(np.floor_divide, _PAIR, "quotient"),
+    "%": Function(np.mod, _PAIR, "same"),
+    "**": Function(np.power, _PAIR),
+    "negative": Function(np.negative, units="same"),
+    "positive": Function(np.positive, units="same"),
+    "not": Function(_truth(np.logical_not)),
+    **{name: Function(_truth(test), _PAIR, "compare") for name, test in _COMPARISONS.items()},
+}
+
+FUNCTIONS = {
+    **{name: Function(getattr(np, name), units="radians") for name in ("sin", "cos", "tan")},
+    **{name: Function(getattr(np, f"arc{name[1:]}")) for name in ("asin", "acos", "atan")},
+    **{name: Function(getattr(np, name)) for name in ("sinh", "cosh", "tanh", "sign", "sqrt")},
+    **{name: Function(getattr(np, name)) for name in ("exp", "log10", "log2", "radians")},
+    **{name: Function(getattr(np, name)) for name in ("degrees", "floor", "ceil", "trunc")},
+    "log": Function(lambda x, base=math.e: np.log(x) / np.log(base), (1, 2)),
+    "round": Function(lambda x, digits=0.0: np.rint(x * 10**digits) / 10**digits, (1, 2)),
+    "int": Function(np.trunc),
+    "float": OPERATORS["positive"],
+    "abs": Function(np.abs, units="same"),
+    "fabs": Function(np.abs, units="same"),
+    "pow": OPERATORS["**"],
+    "fmod": Function(np.fmod, _PAIR, "same"),
+    "atan2": Function(np.arctan2, _PAIR, "compare"),
+    "hypot": Function(np.hypot, _PAIR, "same"),
+    "min": Function(lambda *values: reduce(np.minimum, values), _MANY, "same"),
+    "max": Function(lambda *values: reduce(np.maximum, values), _MANY, "same"),
+    "clamp": Function(lambda x, low, high: np.minimum(np.maximum(x, low), high), (3, 3), "same"),
+    "random": _draw(uniform, 0),
+    "uniform": _draw(lambda keys, low, high: low + (high - low) * uniform(keys), 2, "same"),
+    "randint": _draw(lambda keys, low, high: low + np.floor((high - low + 1) * uniform(keys)), 2),
+    "chance": _draw(_truth(lambda keys, probability: uniform(keys) < probability), 1),
+    "normal": _draw(_normal, 2, "same"),
+    "lognormal": _draw(lambda keys, mu, sigma: np.exp(_normal(keys, mu, sigma)), 2),
+    "exponential": _draw(lambda keys, mean: -mean * np.log(uniform(keys)), 1, "same"),
+    "expovariate": _draw(lambda keys, rate: -np.log(uniform(keys)) / rate, 1),
+    "ran": _draw(lambda keys, high: high * uniform(keys), 1, "same"),
+}
+# The spellings of Python's `random`, which L-Py uses, and of cpfg.
+FUNCTIONS |= dict.fromkeys(["gauss", "normalvariate", "nran"], FUNCTIONS["normal"])
+FUNCTIONS["lognormvariate"] = FUNCTIONS["lognormal"]

@@ -1,0 +1,37 @@
+"""Counter-based random numbers: each is a hash of where and when it is drawn.
+
+No draw depends on those before it, so results hold across threads and restarts. The hash is the
+finaliser of SplitMix64 (Steele, Lea and Flood 2014).
+"""
+
+import zlib
+
+import numpy as np
+
+from lsys.arrays import Floats, Indices, Keys
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+def _scramble(keys: Keys) -> Keys:
+    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return keys ^ (keys >> np.uint64(31))
+
+
+def derive_keys(keys: Keys, *counters: int | str | Indices) -> Keys:
+    """Independent keys for each value of the counters, which may be numbers, names or arrays."""
+    for counter in counters:
+        number = zlib.crc32(counter.encode()) if isinstance(counter, str) else counter
+        steps = np.atleast_1d(number).astype(np.uint64) + np.uint64(1)
+        keys = _scramble(keys + steps * _GOLDEN)
+    return keys
+
+
+def seed_key(seed: int) -> Keys:
+    return derive_keys(np.zeros(1, np.uint64), seed)
+
+
+def uniform(keys: Keys) -> Floats:
+    """One number strictly between 0 and 1 for each key."""
+    return ((keys >> np.uint64(12)).astype(np.float64) + 0.5) * 2.0**-52

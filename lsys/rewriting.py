@@ -1,0 +1,233 @@
+"""One parallel pass of rules: match, measure the successors, prefix-sum, scatter."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from lsys.alphabet import CUT, Alphabet, Field
+from lsys.arrays import Codes, Flags, Floats, Indices
+from lsys.brackets import Brackets
+from lsys.errors import InputError, Place
+from lsys.expressions import Expression, strict_arithmetic
+from lsys.matching import Firing, Matcher, Phase
+from lsys.rules import Production, Repeat, Run, Template
+from lsys.scope import Scope, Surroundings, lone_scope
+from lsys.string import LString, Table
+
+VALUES_PER_MODULE = 8  # on average, at the limit on modules; this bounds memory
+
+
+@dataclass(frozen=True)
+class Rewrite:
+    """What a pass did. `lengths` says how many modules each became; None if one each."""
+
+    phase: Phase
+    before: LString
+    after: LString
+    firings: list[Firing]
+    lengths: Indices | None = None
+
+    @cached_property
+    def origins(self) -> Indices:
+        """For each new module, the position of the old one that it came from."""
+        positions = np.arange(len(self.before))
+        return positions if self.lengths is None else np.repeat(positions, self.lengths)
+
+
+def _too_many(count: float, what: str, place: Place, surroundings: Surroundings) -> InputError:
+    when = surroundings.describe() or "the axiom"
+    cause = f"{when} would make {count:,.0f} {what}" if count < 1e15 else f"{when} would explode"
+    cause += f", past the limit of {surroundings.max_modules:,} modules"
+    return InputError(place, cause, "Take fewer steps, or raise the limit with --max-modules.")
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """New modules of one symbol: what makes them, from which matches, and where they go."""
+
+    production: Production
+    scope: Scope
+    positions: Indices
+
+
+class _Plan:
+    """A successor measured for all its matches, before anything is written."""
+
+    def __init__(self, template: Template, scope: Scope) -> None:
+        self.scope = scope
+        self.parts = [item if isinstance(item, Run) else _Loop(item, scope) for item in template]
+        fixed = sum(len(part.codes) for part in self.parts if isinstance(part, Run))
+        loops = [part for part in self.parts if isinstance(part, _Loop)]
+        self.lengths: Indices = sum((loop.lengths for loop in loops), np.full(len(scope), fixed))
+        made = [p for part in self.parts if isinstance(part, Run) for p in part.productions]
+        each = sum(len(scope.string.alphabet[production.code].fields) for production in made)
+        self.values: int = each * len(scope) + sum(loop.body.values for loop in loops)
+
+    def write(self, starts: Indices, codes: Codes, pieces: dict[int, list[_Piece]]) -> None:
+        for part in self.parts:
+            if isinstance(part, _Loop):
+                part.body.write(part.starts(starts), codes, pieces)
+                starts = starts + part.lengths
+                continue
+            _scatter(part.codes, starts, codes)
+            for production in part.productions:
+                piece = _Piece(production, self.scope, starts + production.offset)
+                pieces[production.code].append(piece)
+            starts = starts + len(part.codes)
+
+
+class _Loop:
+    """A `repeat`, measured."""
+
+    def __init__(self, repeat: Repeat, scope: Scope) -> None:
+        wanted = repeat.count.values(scope) if len(scope) else np.empty(0)
+        counts = np.rint(wanted)
+        if (faulty := (counts < 0) | (np.abs(counts - wanted) > 1e-9)).any():
+            cause = f"cannot repeat {wanted[faulty][0]:g} times"
+            raise repeat.count.refuse(scope, faulty, cause, "Use round(...) and max(0, ...).")
+        if (total := np.minimum(counts, 1e18).sum()) > scope.surroundings.max_modules:
+            raise _too_many(total, "repeats", repeat.count.place, scope.surroundings)
+        self.counts = counts.astype(np.int64)
+        self.body = _Plan(repeat.body, scope.repeated(self.counts, repeat.name))
+        self.offsets = np.concatenate([[0], np.cumsum(self.body.lengths)])
+        bounds = self.offsets[np.concatenate([[0], np.cumsum(self.counts)])]
+        self.first_offsets, self.lengths = bounds[:-1], np.diff(bounds)
+
+    def starts(self, starts: Indices) -> Indices:
+        """Where each round begins, given where each match's first round does."""
+        shift: Indices = np.repeat(starts - self.first_offsets, self.counts)
+        return shift + self.offsets[:-1]
+
+
+def _scatter(run: Codes, starts: Indices, codes: Codes) -> None:
+    if len(run) > len(starts):
+        for start in starts.tolist():
+            codes[start : start + len(run)] = run
+    else:
+        for offset, code in enumerate(run):
+            codes[offset:][starts] = code
+
+
+def _checked(expression: Expression, scope: Scope, field: Field) -> Floats:
+    values = expression.values(scope)
+    low, high = field.limits
+    if np.isfinite(field.limits).any() and (faulty := (values < low) | (values > high)).any():
+        cause = f"{field.name} = {values[faulty][0]:g} is out of range"
+        raise expression.refuse(scope, faulty, cause, f"Keep it from {low:g} to {high:g}.")
+    return values + 0.0  # turns -0.0, which would not print, into 0.0
+
+
+def _new_table(code: int, old: Table, kept: Indices, pieces: list[_Piece], after: LString) -> Table:
+    """A symbol's columns: the rows that were kept or copied, and over them what the rules set."""
+    pieces = [piece for piece in pieces if len(piece.scope)]
+    size = len(kept) + sum(len(piece.scope) for piece in pieces)
+    rank = np.empty(len(after) if pieces else 0, np.int64)
+    if pieces:
+        rank[after.positions(code)] = np.arange(size)
+    rows = [rank[piece.positions] for piece in pieces]
+    source = np.full(size, -1)
+    for piece, own in zip(pieces, rows, strict=True):
+        source[own] = piece.scope.rows[0] if piece.production.copies else 0
+    source[source == -1] = kept
+    unmoved = size == len(old[0]) and np.array_equal(source, np.arange(size))
+    table = []
+    for index, field in enumerate(after.alphabet[code].fields):
+        setters = [
+            (piece, own)
+            for piece, own in zip(pieces, rows, strict=True)
+            if index in piece.production.values or not piece.production.copies
+        ]
+        if unmoved and not setters:
+            table.append(old[index])
+            continue
+        table.append(old[index][source] if len(old[0]) else np.empty(size))
+        for piece, own in setters:
+            value = piece.production.values.get(index)
+            table[-1][own] = _checked(value, piece.scope, field) if value else field.default
+    return tuple(table)
+
+
+def _tables(
+    before: LString, gone: Flags, pieces: dict[int, list[_Piece]], after: LString
+) -> dict[int, Table]:
+    tables = dict(before.tables)
+    for code in sorted({*tables, *pieces}):
+        kept = np.flatnonzero(~gone[before.positions(code)])
+        if code in pieces or len(kept) < before.count(code):
+            tables[code] = _new_table(code, before.table(code), kept, pieces.get(code, []), after)
+    return tables
+
+
+def _require_room(
+    size: float, plans: list[_Plan], place: Place, surroundings: Surroundings
+) -> None:
+    if size > surroundings.max_modules:
+        raise _too_many(size, "modules", place, surroundings)
+    if (
+        values := sum(plan.values for plan in plans)
+    ) > surroundings.max_modules * VALUES_PER_MODULE:
+        raise _too_many(values, "values", place, surroundings)
+
+
+def _only_sets_fields(firing: Firing) -> bool:
+    rule = firing.rule
+    only = rule.successor[0] if len(rule.successor) == len(rule.predecessor) == 1 else None
+    return isinstance(only, Run) and only.codes.tolist() == [rule.predecessor[0]]
+
+
+def _replace(phase: Phase, string: LString, firings: list[Firing], doomed: Flags | None) -> Rewrite:
+    gone = np.zeros(len(string), bool) if doomed is None else doomed.copy()
+    plans = [_Plan(firing.rule.successor, firing.scope) for firing in firings]
+    heads = [firing.scope.positions for firing in firings]
+    for firing, positions in zip(firings, heads, strict=True):
+        for offset in range(len(firing.rule.predecessor)):
+            gone[offset:][positions] = True
+    lengths: Indices | None = None
+    if doomed is None and all(map(_only_sets_fields, firings)):
+        after, starts = string, heads
+    else:
+        lengths = (~gone).astype(np.int64)
+        for plan, positions in zip(plans, heads, strict=True):
+            lengths[positions] = plan.lengths
+        ends = np.cumsum(lengths)
+        if firings:
+            busiest = max(zip(plans, firings, strict=True), key=lambda p: p[0].lengths.sum())[1]
+            _require_room(ends[-1], plans, busiest.rule.place, busiest.scope.surroundings)
+        after = LString(string.alphabet, np.repeat(string.codes, lengths), {})
+        starts = [ends[at] - plan.lengths for plan, at in zip(plans, heads, strict=True)]
+    pieces: dict[int, list[_Piece]] = defaultdict(list)
+    for plan, start in zip(plans, starts, strict=True):
+        plan.write(start, after.codes, pieces)
+    after = replace(after, tables=_tables(string, gone, pieces, after))
+    return Rewrite(phase, string, after, firings, lengths)
+
+
+def rewrite(string: LString, phase: Phase, surroundings: Surroundings, *, cut: bool) -> Rewrite:
+    """Apply a phase to every module at once.
+
+    With `cut`, each `%` and the rest of its branch are removed, after serving as context.
+    """
+    doomed = None
+    if cut and len(cuts := string.positions(CUT)):
+        doomed = Brackets(string.codes).rest_of_branches(cuts)
+    with strict_arithmetic():
+        firings = Matcher(string, phase, surroundings).firings(doomed)
+        if not firings and doomed is None:
+            return Rewrite(phase, string, string, [])
+        return _replace(phase, string, firings, doomed)
+
+
+def instantiate(
+    template: Template, place: Place, alphabet: Alphabet, surroundings: Surroundings
+) -> LString:
+    """The string that an axiom spells."""
+    with strict_arithmetic():
+        plan = _Plan(template, lone_scope(alphabet, surroundings))
+        _require_room(plan.lengths[0], [plan], place, surroundings)
+        string = LString(alphabet, np.zeros(plan.lengths[0], np.uint16), {})
+        pieces: dict[int, list[_Piece]] = defaultdict(list)
+        plan.write(np.zeros(1, np.int64), string.codes, pieces)
+        nothing = LString(alphabet, np.empty(0, np.uint16), {})
+        return replace(string, tables=_tables(nothing, np.empty(0, bool), pieces, string))

@@ -1,0 +1,144 @@
+"""Cutting a file into statements. Each is parsed alone, so one mistake hides no other."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lsys.errors import Place, Source
+
+ARROW = re.compile(r"->|→")
+
+# The first pattern that matches names the statement; what follows the match is its body.
+_HEADS = {
+    kind: re.compile(pattern, re.IGNORECASE)
+    for kind, pattern in {
+        "axiom": r"(?:axiom|[ωw](?= *:[^\n]*$)(?![^\n]*(?:->|→))) *:",
+        "length": r"derivation +length *:",
+        "depth": r"maximum +depth *:",
+        "ignore": r"#?ignore *:",
+        "consider": r"#?consider *:",
+        "production": r"productions? *:",
+        "decomposition": r"decomposition *:?(?= *$)",
+        "interpretation": r"(?:interpretation|homomorphism) *:?(?= *$)",
+        "schedule": r"schedule *:",
+        "phase": r"(?P<extend>extend +)?phase +(?P<name>[\w-]+) *:",
+        "nothing": r"(?:endlsystem|lsystem *: *\d+|import +(?:math|random)"
+        r"|from +(?:math|random) +import +(?:\*|\w+(?: *, *\w+)*)) *$",
+        "python": r"(?-i:(?:def|class|import|from|return|global|group|n?produce|print)\b[ (]"
+        r"(?![^\n]*(?:->|→))|(?:if|elif|else|for|while|try|with)\b[^\n]*: *$)",
+        "rule": r"(?:p\d+ *:(?=[^\n]*(?:->|→)))|(?=[^\n]*(?:->|→))",
+        "extends": r"extends\b *:?",
+        "param": r"(?:param|parameter|const|constant) +(?=[^\W\d])",
+        "define": r"#define +(?P<name>\w+) +",
+        "curve": r"curve +(?P<name>\w+) *=",
+        "module": r"modules? +",
+        "angle": r"(?P<name>angle) *:",
+        "assignment": r"(?=[^\W\d][\w.]* *\*?=(?!=))",
+        "section": r"(?P<name>[^\W\d]\w*) *:(?= *(?:$|\w+ *\*?=(?!=)))",
+    }.items()
+}
+_OPEN_ENDED = re.compile(r"(?:->|→|\band|\bor) *$")
+_CARRIES_ON = re.compile(r"-{1,3}>|→|and |or |:")
+
+
+@dataclass(frozen=True)
+class Statement:
+    kind: str
+    place: Place
+    body: Place
+    name: Place | None = None
+    extends: bool = False
+
+
+def _lines(source: Source) -> Iterator[Place]:
+    for line in re.finditer(r"\S(?:[^\n]*\S)?", source.code):
+        yield Place(source, line.start(), line.end())
+
+
+def _classify(line: Place) -> Statement:
+    text = line.text
+    for kind, pattern in _HEADS.items():
+        if head := pattern.match(text):
+            groups = head.groupdict()
+            name = line.part(*head.span("name")) if "name" in groups else None
+            body = line.part(head.end()).stripped()
+            return Statement(kind, line, body, name, bool(groups.get("extend")))
+    return Statement("other", line, line)
+
+
+def _opened(text: str, brackets: str) -> int:
+    return sum(map(text.count, brackets[::2])) - sum(map(text.count, brackets[1::2]))
+
+
+class _Pending:
+    """A statement that may yet go on over the next line."""
+
+    def __init__(self, first: Statement) -> None:
+        self.first, self.last = first, first.place
+        self.has_arrow = False
+        self.parentheses = self.brackets = 0
+        self.add(first.place)
+
+    def add(self, line: Place) -> None:
+        *before, after = ARROW.split(line.text)
+        self.has_arrow |= bool(before)
+        self.parentheses += _opened(line.text, "()")
+        self.brackets = _opened(after, "[]{}") + (0 if before else self.brackets)
+        self.last = line
+
+    def takes(self, following: Statement) -> bool:
+        kind, text = self.first.kind, following.place.text
+        if following.kind == "rule":
+            awaits_arrow = kind in ("other", "section") and not self.has_arrow
+            return awaits_arrow and bool(_CARRIES_ON.match(text) or self._is_open_ended())
+        if following.kind == "assignment":
+            return self.parentheses > 0
+        if following.kind != "other":
+            return False
+        if kind == "curve":
+            return text.startswith("(")
+        if self.has_arrow and following.place.column > self.first.place.column:
+            return True
+        if kind == "axiom" and self.last == self.first.place and not self.first.body.text:
+            return True
+        unfinished = self.parentheses > 0 or self.brackets > 0 or self._is_open_ended()
+        return unfinished or (kind == "other" and bool(_CARRIES_ON.match(text)))
+
+    def _is_open_ended(self) -> bool:
+        return bool(_OPEN_ENDED.search(self.last.text[-8:]))
+
+    def finish(self) -> Statement:
+        first = self.first
+        if self.last == first.place:
+            return first
+        place = first.place.through(self.last)
+        if self.has_arrow and first.kind != "rule":
+            return Statement("rule", place, place)
+        return Statement(first.kind, place, first.body.through(self.last), first.name)
+
+
+def split_statements(source: Source) -> Iterator[Statement]:
+    """The statements of a file: a line each, unless a line is plainly unfinished."""
+    pending: _Pending | None = None
+    for line in _lines(source):
+        statement = _classify(line)
+        if pending and pending.takes(statement):
+            pending.add(line)
+            continue
+        if pending:
+            yield pending.finish()
+        pending = _Pending(statement)
+    if pending:
+        yield pending.finish()
+
+
+def split_at_commas(place: Place) -> Iterator[Place]:
+    """The parts between the commas that stand outside brackets, quotes and numbers."""
+    depth = start = 0
+    for mark in re.finditer(r'"[^"]*"|\d,\d|[(\[,\])]', place.text):
+        depth += (mark[0] in "([") - (mark[0] in "])")
+        if mark[0] == "," and depth == 0:
+            yield place.part(start, mark.start()).stripped()
+            start = mark.end()
+    if place.part(start).text.strip():
+        yield place.part(start).stripped()
