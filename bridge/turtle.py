@@ -128,7 +128,7 @@ def trace_geometry(program: Program, operands: Floats) -> tuple[Vectors, Vectors
             _rotate(state, _UP, _HEADING, first)
         elif action == ROLL:
             _rotate(state, _LEFT, _UP, first)
-        elif action == LEVEL:
+        elif action == LEVEL and abs(state[_LEFT + 2]) + abs(state[_UP + 2]) > 1e-9:
             _rotate(state, _LEFT, _UP, np.arctan2(-state[_LEFT + 2], state[_UP + 2]))
         elif action == WIDTH:
             state[_PEN] = first + second * state[_PEN]

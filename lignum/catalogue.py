@@ -10,7 +10,7 @@ from bridge.settings import SETTINGS
 from bridge.species import Species, compile_species, is_species
 from bridge.vocabulary import PLAIN
 from lignum.text import decode, read_bytes
-from lsys.document import Document, Finder, Written, override, read_document
+from lsys.document import KEYWORDS, Document, Finder, Written, override, read_document
 from lsys.errors import InputError, Place, Problems, Source, nearest, quoted
 from lsys.grammar import Grammar, compile_grammar
 from lsys.syntax import parse_word
@@ -93,6 +93,9 @@ def examine(
     problems = Problems()
     document = read_document(source, find, problems)
     of_species = is_species(document)
+    for name, place in () if of_species else document.sections.items():
+        remedy = nearest(f"{name}:", KEYWORDS, "A rule needs an arrow, as in A -> AB.")
+        problems.add(InputError(place, f"unknown heading {quoted(name)}", remedy))
     for text in overrides:
         with problems.noting():
             override(document, text, SETTINGS if of_species else ())

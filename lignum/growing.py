@@ -19,6 +19,7 @@ from lignum.run_folder import RunFolder, require_free
 from lignum.text import decode, read_bytes
 from lignum.weather.supply import choose_weather
 from lsys.errors import InputError
+from lsys.lint import lint
 from lsys.reading import read_string
 from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
 from lsys.string import LString
@@ -131,6 +132,8 @@ def run(
     _require_younger(start, recipe, os.fspath(from_ or species))
     if out is not None:
         require_free(Path(out), force=force)
+    if not from_:  # an edited tree may hold modules that no rule makes
+        lint(checked.document, checked.grammar, checked.problems)
     pass_on(checked.problems.warnings)
     if out is not None:
         return _run_in_folder(Path(out), recipe, start, threads, progress)

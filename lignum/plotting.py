@@ -19,6 +19,7 @@ from lignum.result import Result
 from lignum.run_folder import RunFolder, is_run
 from lignum.storage import write_atomically
 from lignum.text import decode, read_bytes
+from lsys.declarations import ANGLE_NAMES
 from lsys.derivation import Step, decompose
 from lsys.errors import InputError
 from lsys.scope import Surroundings
@@ -82,7 +83,8 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
         raise InputError(
             start, f"there are more than {MAX_SHAPES:,} lines to draw", "Take fewer steps."
         )
-    model = turtle_model(string, grammar.parameters.get("angle", DEFAULT_ANGLE))
+    angles = (grammar.parameters[name] for name in ANGLE_NAMES if name in grammar.parameters)
+    model = turtle_model(string, next(angles, DEFAULT_ANGLE))
     if not len(model.base) and not len(model.blades):
         remedy = "Take more steps, or add rules such as A -> F under 'interpretation:'."
         raise InputError(start, f"step {last.number} has no F, G or TS to draw", remedy)

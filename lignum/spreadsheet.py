@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ _NUMBERS = {  # by decimal mark
     ".": re.compile(rf"{NUMBER}|{_GROUPED % ','}(?:\.\d*)?"),
     ",": re.compile(rf"{NUMBER.replace('.', ',')}|{_GROUPED % '[.]'}(?:,\d*)?"),
 }
+_UNUSUAL = re.compile(r"[^-+.0-9eE]")
 _TIDY = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" '\u2019\u00a0\u202f\u2009"))
 
 
@@ -42,7 +44,11 @@ class Table:
 
     def numbers(self, columns: Sequence[int]) -> list[Floats]:
         """Some columns as numbers, with NaN for missing ones. They share one decimal mark."""
-        cells = [[text.translate(_TIDY) for text in self.texts(column)] for column in columns]
+        cells = [self.texts(column) for column in columns]
+        if self.separator != ";" and not _UNUSUAL.search("".join(map("".join, cells))):
+            with suppress(ValueError):  # the common case, many times faster
+                return list(np.array(cells, np.float64))
+        cells = [[text.translate(_TIDY) for text in texts] for texts in cells]
         mark = self._decimal_mark(cells)
         return [
             np.array([self._number(text, mark, row, column) for row, text in enumerate(texts)])
@@ -103,8 +109,9 @@ def _body(source: Source, header: list[str], header_line: int, separator: str) -
 def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first line that `is_header`, if there is such a line."""
     top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
+    worded = [(n, line) for n, line in enumerate(top, 1) if re.search("[A-Za-z]{2}", line)]
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1:]):
-        for number, line in enumerate(top, start=1):
+        for number, line in worded:
             for separator in sorted(separators, key=line.count, reverse=True):
                 if is_header(cells := split_cells(line.lstrip("#"), separator)):
                     return _body(source, cells, number, separator)

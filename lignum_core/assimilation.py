@@ -139,7 +139,7 @@ def assimilate(
     for bins in slices(max(1, len(tally.sun.directions)), bins_at_once):
         tally.add(bins, threads)
     carbon = halfhours.SECONDS * CARBON_PER_MOLE
-    relative = np.minimum(tally.incident / max(tally.in_the_open, 1e-300), 1)
+    relative = np.round(tally.incident / max(tally.in_the_open, 1e-300), 6)  # so unshaded is just 1
     return Assimilation(
         gross=carbon * tally.gross[field.cell],
         absorbed=halfhours.SECONDS * tally.absorbed[field.cell],

@@ -28,7 +28,7 @@ def setting(*values: Any, **named: Any) -> Any:
     return field(metadata={"setting": Setting(*values, **named)})
 
 
-_LONG = "Long 1991, in Lu 2006 Table 2"
+_LONG = "Long 1991, via Lu 2006"
 _RATE = "umol/m2/s"
 
 
@@ -91,8 +91,8 @@ class Photosynthesis:
     o2: float = setting("O2 in the air", "mmol/mol", (1, 1000), 210, _LONG)
     kc: float = setting("Michaelis constant for CO2 at 25 °C", "umol/mol", (10, 5000), 460, _LONG)
     ko: float = setting("Michaelis constant for O2 at 25 °C", "mmol/mol", (10, 5000), 330, _LONG)
-    kc_activation: float = setting("activation energy of kc", "kJ/mol", (0, 200), 65.8, "Long 1991")
-    ko_activation: float = setting("activation energy of ko", "kJ/mol", (0, 200), 1.4, "Long 1991")
+    kc_activation: float = setting("activation energy of kc", "kJ/mol", (0, 200), 65.8, _LONG)
+    ko_activation: float = setting("activation energy of ko", "kJ/mol", (0, 200), 1.4, _LONG)
 
 
 @dataclass(frozen=True)

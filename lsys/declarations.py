@@ -17,6 +17,7 @@ from lsys.syntax import Argument, Arguments, Node, parse_expression
 from lsys.units import NUMBER, read_in_unit, read_unit, require_within, split_quantity
 
 _LIMITS = re.compile(rf"\sin\s*\[\s*({NUMBER})\s*,\s*({NUMBER})\s*\]$")
+ANGLE_NAMES = ("angle", "δ", "delta")  # any of these is the angle of a turn that gives none
 _RESERVED = ("self", "repeat", "and", "or", "not", "if", "else")
 
 
@@ -73,7 +74,7 @@ def _parameter(name: str, assignments: list[Assignment], compiler: Compiler) -> 
         raise InputError(first.name, f"cannot declare {quoted(name)} like this", remedy)
     place, limits = _without_limits(first.value)
     written = _written_unit(place, compiler)
-    unit = read_unit(written, place, compiler.units) if written else None
+    unit = read_unit(written, split_quantity(place)[1], compiler.units) if written else None
     size, value = unit.size if unit else 1.0, 0.0
     for assignment in assignments:
         place, new_limits = _without_limits(assignment.value)
@@ -81,7 +82,7 @@ def _parameter(name: str, assignments: list[Assignment], compiler: Compiler) -> 
         if assignment.scales:
             value *= read_in_unit(place, "a factor", "", compiler.units)
         elif _is_quantity(place.text, compiler):
-            degrees = name == "angle" and not written
+            degrees = name in ANGLE_NAMES and not written
             value = read_in_unit(place, name, "deg" if degrees else written, compiler.units)
         else:
             formula = evaluate(parse_expression(place), compiler)

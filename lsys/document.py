@@ -12,8 +12,9 @@ MAX_CHARACTERS = 2_000_000
 MAX_EXTENDS = 20
 MAX_ERRORS = 100
 UNNAMED_PHASE = "production"
-_KEYWORDS = ["axiom:", "phase", "param", "curve", "module", "extends", "schedule:", "ignore:"]
-_KEYWORDS += ["consider:", "production:", "decomposition:", "derivation length:", "endlsystem"]
+KEYWORDS = ["axiom:", "phase", "param", "curve", "module", "extends", "schedule:", "ignore:"]
+KEYWORDS += ["consider:", "production:", "decomposition:", "derivation length:", "endlsystem"]
+KEYWORDS += ["interpretation:"]
 
 # Given the name after `extends`, finds the text that it stands for.
 Finder = Callable[[Place], Source]
@@ -211,7 +212,7 @@ class _Reader:
             self._python(statement)
         else:
             rule = "A rule needs an arrow, as in A -> AB. Other lines begin with a keyword."
-            remedy = nearest(re.split(r"(?<=:)|\s", text)[0], _KEYWORDS, rule)
+            remedy = nearest(re.split(r"(?<=:)|\s", text)[0], KEYWORDS, rule)
             raise InputError(statement.place, "syntax error: cannot read this line", remedy)
 
 

@@ -27,6 +27,7 @@ class Expression:
     constant: float | None = None
     reads: Mapping[str, "Expression"] = field(default_factory=dict)
     declared: Place | None = None  # for a bare parameter, where it got its unit
+    ratio: Sequence["Expression"] = ()  # for a quotient, its two sides
 
     def values(self, scope: Scope) -> Floats:
         values = self.run(scope)
@@ -72,6 +73,8 @@ def _result_unit(function: Function, operands: Sequence[Expression], node: Node)
     if function.units in ("same", "compare"):
         unit = _common_unit(operands)
         return unit if function.units == "same" else None
+    if function.units == "count":
+        _common_unit(operands[0].ratio)
     units = [operand.unit for operand in operands if operand.unit]
     if function.units == "radians" and units and units[0].dimension == UNITS["deg"].dimension:
         remedy = f"Write {node.text}(radians({operands[0].place.text}))."
@@ -174,7 +177,8 @@ class Compiler:
                 raise expression.refuse(scope, faulty, cause, remedy) from None
 
         unit = _result_unit(function, operands, node)
-        expression = Expression(run, node.place, unit, None, _reads(operands))
+        ratio = operands if function.units == "quotient" else ()
+        expression = Expression(run, node.place, unit, None, _reads(operands), ratio=ratio)
         if function.random or any(operand.constant is None for operand in operands):
             return expression
         with np.errstate(all="ignore"):

@@ -19,7 +19,8 @@ class Function:
     """`units` says how units pass through it.
 
     same: the arguments agree, and the result has their unit. compare: they agree, and it has none.
-    product, quotient: as named. radians: refuses degrees. free: nothing is known of the result.
+    product, quotient: as named. radians: refuses degrees. count: refuses a ratio of unlike units.
+    free: nothing is known of the result.
     A `random` function gets the modules' keys before its arguments.
     """
 
@@ -66,10 +67,11 @@ FUNCTIONS = {
     **{name: Function(getattr(np, f"arc{name[1:]}")) for name in ("asin", "acos", "atan")},
     **{name: Function(getattr(np, name)) for name in ("sinh", "cosh", "tanh", "sign", "sqrt")},
     **{name: Function(getattr(np, name)) for name in ("exp", "log10", "log2", "radians")},
-    **{name: Function(getattr(np, name)) for name in ("degrees", "floor", "ceil", "trunc")},
+    "degrees": Function(np.degrees),
+    **{name: Function(getattr(np, name), units="count") for name in ("floor", "ceil", "trunc")},
     "log": Function(lambda x, base=math.e: np.log(x) / np.log(base), (1, 2)),
-    "round": Function(lambda x, digits=0.0: np.rint(x * 10**digits) / 10**digits, (1, 2)),
-    "int": Function(np.trunc),
+    "round": Function(lambda x, digits=0.0: np.rint(x * 10**digits) / 10**digits, (1, 2), "count"),
+    "int": Function(np.trunc, units="count"),
     "float": OPERATORS["positive"],
     "abs": Function(np.abs, units="same"),
     "fabs": Function(np.abs, units="same"),

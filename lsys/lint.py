@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from lsys.declarations import ANGLE_NAMES
 from lsys.document import Document
 from lsys.errors import Problems
 from lsys.grammar import Grammar
 from lsys.matching import Phase
 from lsys.rules import Rule, Template, runs
-
-HOST_PARAMETERS = ("angle",)  # read by the turtle
 
 
 def _made(template: Template) -> set[int]:
@@ -100,5 +99,5 @@ def lint(document: Document, grammar: Grammar, problems: Problems) -> None:
     declared = [("parameter", name, values[0].name) for name, values in document.parameters.items()]
     declared += [("curve", name, curve.place) for name, curve in document.curves.items()]
     for kind, name, place in declared:
-        if place.source == own and name not in grammar.used and name not in HOST_PARAMETERS:
+        if place.source == own and name not in grammar.used and name not in ANGLE_NAMES:
             problems.warn(place, f"unused {kind} '{name}'", "Check its spelling, or remove it.")

@@ -22,7 +22,7 @@ _HEADS = {
         "interpretation": r"(?:interpretation|homomorphism) *:?(?= *$)",
         "schedule": r"schedule *:",
         "phase": r"(?P<extend>extend +)?phase +(?P<name>[\w-]+) *:",
-        "nothing": r"(?:endlsystem|lsystem *: *\d+|import +(?:math|random)"
+        "nothing": r"(?:endlsystem|lsystem *: *\d+|__\w+__ *=.*|import +(?:math|random)"
         r"|from +(?:math|random) +import +(?:\*|\w+(?: *, *\w+)*)) *$",
         "python": r"(?-i:(?:def|class|import|from|return|global|group|n?produce|print)\b[ (]"
         r"(?![^\n]*(?:->|→))|(?:if|elif|else|for|while|try|with)\b[^\n]*: *$)",

@@ -1,5 +1,6 @@
 """The parser: text in, syntax trees out. No name is looked up here."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,7 +13,8 @@ from lsys.errors import InputError, Place, quoted
 
 MAX_EXPRESSION_DEPTH = 100
 _SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "!": "not", "||": "or", "&&": "and"}
-_SPELLINGS["&"] = "and"
+_SPELLINGS |= {"&": "and", "|": "or", "≡": "=="}
+_CONDITION = re.compile(r":(?:(?!->|→).)*", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -166,14 +168,19 @@ def _explain(error: UnexpectedInput, place: Place, start: str) -> InputError:
     remedy = _SHAPES[start]
     if found.text.startswith("="):
         remedy = "Compare with '=='. A single '=' names a field inside a module's parentheses."
-    elif found.text.startswith(('"', "'")):
-        remedy = "Modules hold numbers only, not text."
+    elif found.text.startswith(('"', "'", "[", "{", ".")):
+        remedy = "A formula holds numbers only. Python's text, lists and objects are not supported."
     return InputError(found, f"syntax error: did not expect {quoted(found.text)} here", remedy)
+
+
+def _with_equality(condition: re.Match[str]) -> str:
+    """In a condition a single `=` compares, as in The Algorithmic Beauty of Plants."""
+    return re.sub(r"(?<![<>=!])=(?!=)", "≡", condition[0])
 
 
 def _parse(place: Place, start: str) -> Any:
     try:
-        tree = _parser().parse(place.text, start=start)
+        tree = _parser().parse(_CONDITION.sub(_with_equality, place.text, count=1), start=start)
     except UnexpectedInput as error:
         raise _explain(error, place, start) from None
     return _Builder(place).transform(tree)

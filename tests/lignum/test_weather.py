@@ -1,0 +1,157 @@
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+import lignum
+from lignum.catalogue import builtin, load
+from lignum.weather.supply import choose_weather
+
+pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
+MAY = ("season.first_day=125", "season.last_day=135")
+
+
+def species(*overrides):
+    return load(builtin("cottonwood"), overrides).species
+
+
+def test_the_generator_has_the_statistics_of_new_franklin():
+    kind = species()
+    seasons = [choose_weather(kind, None).season(kind.parameters, 0, year) for year in range(60)]
+    light = np.array([(s.direct + s.diffuse).reshape(-1, 48).sum(axis=1) * 1800 for s in seasons])
+    heat = np.array([s.temperature.reshape(-1, 48) for s in seasons])
+    may, july = slice(10, 41), slice(71, 102)
+    assert light.sum(axis=1).mean() == pytest.approx(6178, rel=0.015)
+    assert sum(s.diffuse.sum() for s in seasons) * 1800 / light.sum() == pytest.approx(
+        0.52, abs=0.01
+    )
+    assert [light[:, may].mean(), light[:, may].std()] == pytest.approx([38.6, 16.3], rel=0.05)
+    assert [light[:, july].mean(), light[:, july].std()] == pytest.approx([43.3, 7.6], rel=0.05)
+    daily = heat[:, july].mean(axis=2)
+    assert [daily.mean(), daily.std()] == pytest.approx([25.7, 2.3], abs=0.2)
+    assert np.ptp(heat[:, july], axis=2).mean() == pytest.approx(13.9, abs=0.1)
+    anomaly = (light - light.mean(axis=0)) / light.std(axis=0)
+    assert (anomaly[:, 1:] * anomaly[:, :-1]).mean() == pytest.approx(0.38, abs=0.05)
+    assert all((s.direct + s.diffuse)[s.sun[:, 2] <= 0].max() == 0 for s in seasons)
+
+
+def test_the_table_of_the_thesis(new_franklin):
+    with pytest.warns(lignum.InputWarning, match="day 165"):
+        [season] = choose_weather(species(), new_franklin).seasons
+    light = season.direct + season.diffuse
+    assert season.days == 163
+    assert light.sum() * 1800 == pytest.approx(6178, rel=0.005)
+    assert season.diffuse.sum() / light.sum() == pytest.approx(0.52, abs=0.01)
+    assert season.temperature.reshape(-1, 48)[165 - 111].min() > 10  # the outage is mended
+    east = season.sun[:, 0].reshape(-1, 48)
+    assert (east[:, 12:23] > 0).all()
+    assert (east[:, 25:36] < 0).all()
+
+
+def samples(days=14, start=datetime(2021, 5, 3), minutes=60):
+    for step in range(days * 1440 // minutes):
+        time = start + timedelta(minutes=step * minutes)
+        hour = time.hour + time.minute / 60
+        yield (
+            time,
+            round(18.25 - 6 * np.cos(hour / 24 * 2 * np.pi), 2),
+            round(max(0.0, -1050.5 * np.cos(hour / 24 * 2 * np.pi)), 1),
+        )
+
+
+def table(header="time,temperature,radiation", row="{0:%Y-%m-%d %H:%M},{1},{2}", **options):
+    return "\n".join([header, *(row.format(*sample) for sample in samples(**options))]) + "\n"
+
+
+def read(here, content, overrides=MAY):
+    (here / "w.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return choose_weather(species(*overrides), "w.csv").seasons
+
+
+def test_a_plain_csv_keeps_its_totals(here):
+    """Half a cosine wave of 1050.5 W/m² averages 1050.5/π, and a joule has 2.06 µmol."""
+    [season] = read(here, table())
+    assert (season.direct + season.diffuse).mean() == pytest.approx(
+        1050.5 / np.pi * 2.06e-6, rel=0.01
+    )
+    assert season.temperature.mean() == pytest.approx(18.25, abs=0.01)
+    assert 0.1 < season.diffuse.sum() / season.direct.sum() < 0.5
+    assert season.days == 11
+
+
+def commas(text):
+    return text.replace(",", ";").replace(".", ",")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table().encode("utf-16"),
+        table("Time,Temperature (°C),Radiation [W/m²]").replace("\n", "\r\n").encode("cp1252"),
+        "Station 7, by the river\n\n" + table().replace("\n", "\n,,\n\n", 9),
+        commas(table()),
+        commas(table(row="{0:%d/%m/%Y %H:%M},{1},{2}")).replace("1050,5", "1.050,5"),
+        table(row='"{0:%d.%m.%Y %H:%M}","{1}","{2:,}"'),
+        table("TIMESTAMP\tTA\tSW_IN", "{0:%Y%m%d%H%M}\t{1}\t{2}"),
+        table("ghi,note,air_temp_c,date,time", "{2},ok,{1},{0:%m/%d/%y},{0:%I:%M %p}"),
+        table("date time temp rad", "{0:%Y/%m/%d %H:%M} {1} {2}"),
+        table(row="{0:%Y-%m-%dT%H:%M:%S}-06:00,{1},{2}"),
+        table(row="{0:%d %b %Y %H:%M},{1},{2}"),
+        table("time,temperature,radiation\n,degC,W m-2"),
+        "\n".join(["time,temperature,radiation", *table().splitlines()[:0:-1]]),
+        "time,temperature (F),par\n"
+        + "".join(f"{t},{c * 1.8 + 32},{w * 0.45 * 4.57}\n" for t, c, w in samples()),
+    ],
+    ids=lambda content: repr(content[:45]),
+)
+def test_the_same_table_as_people_save_it(here, content):
+    [clean], [other] = read(here, table()), read(here, content)
+    for name in ("direct", "diffuse", "temperature"):
+        assert getattr(other, name) == pytest.approx(getattr(clean, name), rel=1e-9, abs=1e-12)
+
+
+@pytest.mark.parametrize("minutes", [10, 30, 180])
+def test_any_step_and_any_clock_give_the_same_day(here, minutes):
+    rows = (f"{time + timedelta(hours=6)},{c},{w}" for time, c, w in samples(minutes=minutes))
+    [clean], [other] = read(here, table()), read(here, "\n".join(["time,t,rg", *rows]))
+    light = [season.direct + season.diffuse for season in (clean, other)]
+    assert light[1] == pytest.approx(light[0], abs=0.1 * light[0].max())
+
+
+def test_years_are_used_in_order_and_a_season_may_cross_the_new_year(here):
+    text = table(days=400, start=datetime(2020, 12, 20))
+    seasons = read(here, text, ["season.first_day=360", "season.last_day=10"])
+    assert [season.days for season in seasons] == [16, 16]
+
+
+def test_short_gaps_are_filled_and_reported(here):
+    with pytest.warns(lignum.InputWarning, match="1 short gap in temperature"):
+        [season] = read(here, re.sub(r"(05-08 0[56]:00),[^,]+", r"\1,-9999", table()))
+    assert season.temperature.min() > 12
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (table(days=8), r"w.csv:193:1: the weather does not cover the season.* 2021-05-10 23:00"),
+        (re.sub(r"2021-05-09.*\n", "", table()), r"w.csv:145:1: no temperature from 2021-05-08"),
+        (table().replace("05-04 01:00", "05-44 01:00"), "w.csv:27:1: cannot read"),
+        (table().replace("12.25", "warm", 1), "w.csv:2:1: 'warm' under 'temperature' is no number"),
+        (table().replace("12.25", "285.4", 1), "w.csv:2:1: temperature of 285.4"),
+        (table().replace("1050.5", "2100"), "out of range"),
+        (table().replace(".", ","), "w.csv:2:1: this row has 5 cells"),
+        (table("time,temperature,radiation (MJ/m2)"), "w.csv:1:1: the unit"),
+        (table("time,temp,tair,radiation", "{0},{1},{1},{2}"), "could both be"),
+        (table(row="{0:%d/%m/%Y %H:%M},{1},{2}", days=5), "day-first or month-first"),
+        (table(minutes=1440), "24 hours apart"),
+        ("time,temperature,radiation\n", "no rows"),
+        ("a,b\n1,2\n", "found no columns"),
+        ("", "empty"),
+        (b"PK\x03\x04", "not a plain text file"),
+    ],
+    ids=lambda value: repr(value[:30]),
+)
+def test_bad_weather_is_refused(here, content, words):
+    with pytest.raises(lignum.InputError, match=words):
+        read(here, content)
