@@ -1,5 +1,6 @@
 """The carbon accounts: change of stock = assimilated - respired - shed, in every step."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from bridge.view import TreeView
 from lignum_core.arrays import Flags, Floats, sum_by
 from lignum_core.parameters import Parameters
+from lsys.errors import InputWarning
 from lsys.rewriting import Rewrite
 from lsys.string import LString
 
@@ -88,7 +90,16 @@ def settle(rewrite: Rewrite, before: TreeView, flows: Flows, species: Parameters
     changed = np.flatnonzero(np.abs(new - old) > _ROUNDING * old)
     change, tree, count = (new - old)[changed], before.tree_at(changed), len(flows.shed)
     flows.shed += sum_by(tree, np.maximum(-change, 0), count)
-    return pay(after, sum_by(tree, np.maximum(change, 0), count), flows, species)
+    after = pay(after, sum_by(tree, np.maximum(change, 0), count), flows, species)
+    if (after["Root", "reserve"] < np.minimum(before["Root", "reserve"], 0)).any():
+        _warn_of_debt(rewrite, new - old)
+    return after
+
+
+def _warn_of_debt(rewrite: Rewrite, gain: Floats) -> None:
+    dearest = max(rewrite.firings, key=lambda firing: gain[firing.scope.positions].sum())
+    text = "this rule adds more mass than the reserve can pay for, so the tree may die"
+    warnings.warn(InputWarning(f"{dearest.rule.place}: {text}"), stacklevel=1)
 
 
 def shed_to(view: TreeView, rest: LString, flows: Flows, species: Parameters) -> TreeView:
@@ -104,5 +115,4 @@ def prune(
     view: TreeView, flows: Flows, species: Parameters, failed: Flags | None = None
 ) -> TreeView:
     """Make the string's cuts, take out any `failed` segments, and book what is lost."""
-    failed = np.zeros(len(view["TS", "length"]), bool) if failed is None else failed
-    return shed_to(view, view.walk.without_cuts(failed), flows, species)
+    return shed_to(view, view.without_cuts(failed), flows, species)

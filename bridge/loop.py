@@ -7,7 +7,7 @@ from bridge import ledger, physiology
 from bridge.ledger import Flows
 from bridge.queries import TreeSurroundings
 from bridge.species import Species
-from bridge.state import advance_clock, any_alive, step_of
+from bridge.state import advance_clock, stage_of, step_of
 from bridge.summary import Summary, summarise
 from bridge.view import TreeView
 from bridge.vocabulary import ALLOCATE, ASSIMILATE
@@ -50,19 +50,18 @@ class Simulation:
         self, string: LString, watch: Callable[[Stage], None] | None = None
     ) -> tuple[LString, Summary]:
         """One structural step. `watch` is shown each stage on the way."""
-        flows = Flows.none(len(string.column("Root", "step")))
-        for stage in self._stages(string, flows):
+        view = TreeView(advance_clock(string, len(self.species.steps)))
+        flows = Flows.none(len(view.root_positions))
+        for stage in self._stages(view, stage_of(string), flows):
+            view = stage.view
             if watch:
                 watch(stage)
-        return stage.view.string, summarise(stage.view, flows, self.species.parameters)
+        return view.string, summarise(view, flows, self.species.parameters)
 
-    def _stages(self, string: LString, flows: Flows) -> Iterator[Stage]:
+    def _stages(self, view: TreeView, done: int, flows: Flows) -> Iterator[Stage]:
         species, steps = self.species, len(self.species.steps)
-        year, part = divmod(step_of(string), steps)
-        view = TreeView(advance_clock(string, steps))
-        if string.count(CUT):  # typed into a printed string, to prune it
-            view = ledger.prune(view, flows, species.parameters)
-        for visit, name in enumerate(species.steps[part]):
+        year, part = divmod(step_of(view.string) - 1, steps)
+        for index, name in list(enumerate(species.steps[part]))[done:]:
             if name == ASSIMILATE:
                 weather = self.seasons(year + 1).share(part, steps)
                 weather = weather.scaled(species.parameters.weather.light_scale)
@@ -73,15 +72,18 @@ class Simulation:
             elif name == ALLOCATE:
                 stage = Stage(name, physiology.allocate(view, species, flows, (part + 1) / steps))
             else:
+                visit = species.steps[part][:index].count(name)
                 stage = self._apply(species.grammar.phases[name], visit, view, flows)
             view = stage.view
             yield stage
-        phase = species.grammar.decomposition
-        for visit in range(phase.depth if phase and any_alive(view.string) else 0):
-            assert phase is not None
+        if species.grammar.decomposition:
+            yield from self._decompose(species.grammar.decomposition, view, flows)
+
+    def _decompose(self, phase: Phase, view: TreeView, flows: Flows) -> Iterator[Stage]:
+        for visit in range(phase.depth):
             stage = self._apply(phase, visit, view, flows)
             if not (stage.rewrite and stage.rewrite.firings):
-                break
+                return
             view = stage.view
             yield stage
 

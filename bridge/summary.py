@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.ledger import Flows
+from bridge.state import step_of
 from bridge.view import TreeView
 from lignum_core import measures
 from lignum_core.parameters import CARBON_FRACTION, Parameters
@@ -23,7 +24,9 @@ def summarise(view: TreeView, flows: Flows, species: Parameters) -> Summary:
     }
     return {
         "tree": np.arange(trees.count),
-        **{name: view["Root", name].astype(np.int64) for name in ("year", "step", "alive")},
+        "year": view["Root", "year"].astype(np.int64),
+        "step": np.full(trees.count, step_of(view.string)),
+        "alive": view["Root", "alive"].astype(np.int64),
         "height_m": measures.heights(trees, shape),
         "base_diameter_m": measures.base_diameters(trees),
         "dbh_m": measures.breast_diameters(trees, shape),

@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from bridge.turtle import surviving
 from bridge.walk import TREE_ACTIONS, Walk
-from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.arrays import Flags, Floats, Indices, Vectors
 from lignum_core.tree import Attached, Segments, Shape, Trees
 from lsys.string import LString
 
@@ -37,6 +38,13 @@ class TreeView:
     @cached_property
     def walk(self) -> Walk:
         return Walk(self.string, TREE_ACTIONS)
+
+    def without_cuts(self, failed: Flags | None = None) -> LString:
+        """The string once its cuts are made, and any `failed` segments taken out."""
+        nothing = np.zeros(len(self["TS", "length"]), bool)
+        return self.string.select(
+            surviving(self.walk.program, nothing if failed is None else failed)
+        )
 
     @cached_property
     def root_positions(self) -> Indices:

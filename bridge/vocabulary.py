@@ -21,6 +21,7 @@ ROOT = Symbol(
         Field("y", 0, "m", "place of the stem, northward", _PLACE, protected=True),
         Field("year", 0, "yr", "the year of growth, from 1", (0, 1e4), protected=True),
         Field("step", 0, "1", "structural steps since the axiom", (0, 1e7), protected=True),
+        Field("stage", 0, "1", "stages done, if the step is unfinished", (0, 1e4), protected=True),
         Field("alive", 1, "1", "0 once the tree has died", (0, 1), protected=True),
     ),
     named=True,

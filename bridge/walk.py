@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bridge import turtle
-from lignum_core.arrays import Flags, Floats, Indices, Vectors
+from lignum_core.arrays import Floats, Indices, Vectors
 from lsys.alphabet import CLOSE, OPEN
 from lsys.string import LString
 
@@ -86,6 +86,3 @@ class Walk:
             rows = slice(start, start + self.counts[code])
             operands[0, rows], operands[1, rows] = self.operands(code)
         return turtle.trace_geometry(self.program, operands)
-
-    def without_cuts(self, failed: Flags) -> LString:
-        return self.string.select(turtle.surviving(self.program, failed))

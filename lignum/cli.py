@@ -180,6 +180,7 @@ def derive(
 def show(
     run: Run,
     step: Annotated[int | None, Option(metavar="K", help="By default, the last.")] = None,
+    year: Annotated[int | None, Option(metavar="N", help="The last step of this year.")] = None,
     phase: Annotated[str | None, Option(metavar="NAME", help="After this phase of it.")] = None,
     tree: Annotated[int | None, Option(metavar="ID", help="Only this tree, from 0.")] = None,
     branch: Branch = None,
@@ -190,7 +191,11 @@ def show(
 ) -> None:
     """Print the L-string of a run."""
     layout = {"short": short, "pretty": pretty, "colour": wants_colour(colour)}
-    print(lignum.show(run, step, phase=phase, tree=tree, branch=branch, since=since, **layout))
+    print(
+        lignum.show(
+            run, step, year=year, phase=phase, tree=tree, branch=branch, since=since, **layout
+        )
+    )
 
 
 @command("check")

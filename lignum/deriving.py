@@ -12,6 +12,7 @@ from lignum.catalogue import Checked, Named, Overrides, find_source, load, overr
 from lignum.options import pass_on, require_whole
 from lsys.derivation import Step, derive_steps
 from lsys.errors import InputError
+from lsys.lint import lint
 from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
 from lsys.string import LString
 
@@ -66,6 +67,8 @@ def derivation(
     """
     require_whole(steps=steps, seed=seed, max_modules=max_modules)
     checked = load(find_source(grammar), override_texts(set), axiom)
+    if axiom is None:
+        lint(checked.document, checked.grammar, checked.problems)
     pass_on(checked.problems.warnings)
     return steps_of(checked, steps, Surroundings(int(seed), max_modules=max_modules), weather)
 

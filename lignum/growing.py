@@ -9,18 +9,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bridge.species import Species
-from bridge.state import any_alive, first_string, require_trees, step_of
+from bridge.state import any_alive, first_string, step_of
 from lignum.catalogue import Named, Overrides, find_source, load, override_texts
 from lignum.options import pass_on, require_whole
+from lignum.printed_tree import read_tree
 from lignum.recipe import Recipe
 from lignum.result import Result, describe
 from lignum.run_folder import RunFolder, require_free
-from lignum.text import decode, read_bytes
 from lignum.weather.supply import choose_weather
 from lsys.errors import InputError
 from lsys.lint import lint
-from lsys.reading import read_string
 from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
 from lsys.string import LString
 
@@ -46,7 +44,9 @@ def _line(summary: Summary, year_ends: bool) -> str | None:
     if summary["alive"].any():
         return describe(summary) if year_ends else None
     when = f"year {summary['year'][0]}, step {summary['step'][0]}"
-    return f"{describe(summary)}\nThe tree died in {when}: it could not pay for its maintenance."
+    in_debt = summary["reserve_kgc"][0] < 0
+    why = "its rules spent more than it had" if in_debt else "it could not pay for its maintenance"
+    return f"{describe(summary)}\nThe tree died in {when}: {why}."
 
 
 def _counted_from(first: int, summary: Summary) -> Summary:
@@ -84,14 +84,8 @@ def _grow(
     return Result(recipe, summaries, (previous, string), so_far.folder)
 
 
-def read_tree(path: Named, species: Species) -> LString:
-    """The printed L-string in a file."""
-    source = decode(read_bytes(Path(path), "tree file"), os.fspath(path))
-    return require_trees(read_string(source, species.grammar.alphabet), species, source.line(1))
-
-
-def _require_younger(string: LString, recipe: Recipe, where: str) -> None:
-    age = step_of(string) / len(recipe.species.steps)
+def _require_younger(steps: int, recipe: Recipe, where: str) -> None:
+    age = steps / len(recipe.species.steps)
     if recipe.years < age:
         cause = f"the tree is already {age:g} years old, and --years is the age to grow it to"
         raise InputError(where, cause, f"Give more than {age:g}.")
@@ -129,7 +123,7 @@ def run(
     if years is None:
         years = step_of(start) // len(kind.steps) + 1 if from_ else DEFAULT_YEARS
     recipe = Recipe(kind, overrides, choose_weather(kind, weather), seed, int(years), max_modules)
-    _require_younger(start, recipe, os.fspath(from_ or species))
+    _require_younger(step_of(start), recipe, os.fspath(from_ or species))
     if out is not None:
         require_free(Path(out), force=force)
     if not from_:  # an edited tree may hold modules that no rule makes
@@ -145,7 +139,7 @@ def _run_in_folder(
     path: Path, recipe: Recipe, start: LString, threads: int | None, progress: Observer | None
 ) -> Result:
     """A rule can still fail on the way. Steps that were grown by then are kept for a look."""
-    is_new = not path.exists()
+    is_new = not os.path.exists(path)
     if not is_new and recipe.years and any_alive(start):
         recipe.simulation(threads).step(start)  # a run that fails at once must not replace another
     folder = RunFolder.create(path, recipe, start)
@@ -173,7 +167,9 @@ def resume(
     step = folder.last_sound_step()
     if years is not None and years != folder.recipe.years:
         folder = replace(folder, recipe=replace(folder.recipe, years=int(years)))
-        _require_younger(folder.string(step), folder.recipe, os.fspath(run))
+        _require_younger(
+            step_of(folder.string(0)) + folder.last_step(), folder.recipe, os.fspath(run)
+        )
         folder.save_recipe()
     folder.remove_leftovers()
     return _grow(stored_result(folder, step), folder, threads, progress)

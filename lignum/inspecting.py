@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bridge.state import require_rooted
-from bridge.vocabulary import SPECIES
+from bridge.state import at_stage, stage_of, step_of
 from lignum.catalogue import Named, find_source, load
+from lignum.printed_tree import read_tree
 from lignum.recipe import Recipe
 from lignum.run_folder import RunFolder
-from lignum.text import decode, read_bytes
-from lsys.alphabet import Alphabet
 from lsys.errors import InputError, nearest, quoted
 from lsys.layout import lay_out
-from lsys.reading import read_string
 from lsys.string import LString
 
 if TYPE_CHECKING:
@@ -27,6 +23,15 @@ def chosen_step(folder: RunFolder, step: int | None, option: str = "--step") -> 
     if step is not None and not 0 <= step <= last:
         raise InputError(option, f"{folder.path} has no step {step}", f"Choose from 0 to {last}.")
     return last if step is None else step
+
+
+def _end_of_year(folder: RunFolder, year: int, step: int | None) -> int:
+    yearly, first = len(folder.recipe.species.steps), step_of(folder.string(0))
+    years = range(-(-first // yearly), (first + folder.last_step()) // yearly + 1)
+    if step is not None or year not in years:
+        remedy = f"Choose from {years.start} to {years.stop - 1}, and leave out --step."
+        raise InputError("--year", f"cannot show the end of year {year}", remedy)
+    return year * yearly - first
 
 
 def replay(recipe: Recipe, before: LString) -> list[Stage]:
@@ -41,11 +46,18 @@ def _after_phase(folder: RunFolder, step: int, phase: str) -> LString:
         raise InputError(
             "--phase", "step 0 is the start, and has no phases", "Choose a later step."
         )
-    stages = {stage.name: stage for stage in replay(folder.recipe, folder.string(step - 1))}
+    before = folder.string(step - 1)
+    replayed = replay(folder.recipe, before)
+    stages = {stage.name: count for count, stage in enumerate(replayed, start=1)}
     if phase not in stages:
         remedy = nearest(phase, stages, " ").strip() + f" Its phases are: {', '.join(stages)}."
         raise InputError("--phase", f"step {step} has no phase {quoted(phase)}", remedy.strip())
-    return stages[phase].view.string
+    string = replayed[stages[phase] - 1].view.string
+    return (
+        string
+        if stages[phase] == len(replayed)
+        else at_stage(string, stage_of(before) + stages[phase])
+    )
 
 
 def _one_tree(string: LString, tree: int) -> LString:
@@ -61,6 +73,7 @@ def show(
     run: Named,
     step: int | None = None,
     *,
+    year: int | None = None,
     phase: str | None = None,
     tree: int | None = None,
     branch: str | None = None,
@@ -71,10 +84,11 @@ def show(
 ) -> str:
     """The L-string after a `step` of a run (by default the last), or after one `phase` of it.
 
-    `branch` picks one out, as "3.2". With `since`, the text says what changed after that step.
+    `year` picks the last step of that year, and `branch` one branch, as "3.2". With `since`, the
+    text says what changed after that step.
     """
     folder = RunFolder.open(run)
-    step = chosen_step(folder, step)
+    step = chosen_step(folder, step) if year is None else _end_of_year(folder, year, step)
     if since is not None:
         from lignum.changes import changes
 
@@ -94,18 +108,7 @@ def show(
 
 
 def tree_in_file(path: Named, species: Named | None) -> LString:
-    """A printed L-string. One with modules or fields of its species' own needs that `species`."""
-    alphabet = Alphabet(records=SPECIES.records, strict=True)
-    if species is not None:
-        alphabet = load(find_source(species)).require_species().grammar.alphabet
-    source = decode(read_bytes(Path(path), "run or tree file"), os.fspath(path))
-    try:
-        return require_rooted(read_string(source, alphabet), source.line(1))
-    except InputError as error:
-        if species is not None or not error.cause.startswith("unknown"):
-            raise
-        remedy = "Give a run, or a string that `lignum show` printed, with its --species."
-        raise InputError(error.where, error.cause, remedy) from None
+    return read_tree(path, load(find_source(species)).require_species() if species else None)
 
 
 def info(tree: Named, *, species: Named | None = None) -> dict[str, float]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-import re
 from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,10 +14,10 @@ from lignum.deriving import steps_of
 from lignum.growing import stored_result
 from lignum.inspecting import chosen_step, replay, tree_in_file
 from lignum.options import require_whole
+from lignum.printed_tree import is_printed_tree
 from lignum.result import Result
 from lignum.run_folder import RunFolder, is_run
 from lignum.storage import write_atomically
-from lignum.text import decode, read_bytes
 from lsys.declarations import ANGLE_NAMES
 from lsys.derivation import Step, decompose
 from lsys.errors import InputError
@@ -91,13 +90,6 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
     return turtle_page(model, title)
 
 
-def _is_printed_tree(target: Named) -> bool:
-    if not os.path.isfile(target):
-        return False
-    code = decode(read_bytes(Path(target), "file"), os.fspath(target)).code
-    return code.lstrip().startswith("Root") and not re.search(r"->|→", code)
-
-
 def _save(figure: Figure, path: Path) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
@@ -132,7 +124,7 @@ def plot(
     elif is_run(target):
         folder = RunFolder.open(target)
         figure = _run_figure(stored_result(folder, chosen_step(folder, steps, "--steps")))
-    elif _is_printed_tree(target):
+    elif is_printed_tree(target):
         figure = _tree_figure(tree_in_file(target, species), Path(target).name)
     else:
         checked, surroundings = load(find_source(target), override_texts(set)), Surroundings(seed)

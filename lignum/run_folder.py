@@ -10,6 +10,7 @@ import csv
 import io
 import json
 import os
+import re
 import shutil
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 RECORD, WEATHER, STEPS, SUMMARY = "run.json", "weather.npz", "steps", "summary.csv"
 _INCOMING = ".incoming"
+_OWN_STEP = re.compile(r"[0-9]{5,}\.npz")
 _DAMAGE = (
     OSError,
     ValueError,
@@ -50,7 +52,7 @@ def _reading(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except _DAMAGE as error:
-        remedy = "Restore it from a copy. A damaged step is grown again by `lignum resume`."
+        remedy = "Restore it from a copy. `lignum resume` grows any step again but step 0."
         raise InputError(
             str(path), f"this part of the run is damaged or missing ({error})", remedy
         ) from None
@@ -88,6 +90,9 @@ def _move_in(path: Path) -> None:
     if not (incoming := path / _INCOMING).is_dir():
         return
     (path / SUMMARY).unlink(missing_ok=True)
+    for item in (path / STEPS).glob("*") if (incoming / STEPS).exists() else ():
+        if not _OWN_STEP.fullmatch(item.name):  # a user's own file
+            item.replace(incoming / STEPS / item.name)
     for name in (name for name in (STEPS, WEATHER, RECORD) if (incoming / name).exists()):
         shutil.rmtree(path / name, ignore_errors=True)
         (incoming / name).replace(path / name)
@@ -102,7 +107,7 @@ class RunFolder:
     @classmethod
     def create(cls, path: Path, recipe: Recipe, start: LString) -> RunFolder:
         """Make a run with its step 0, in a place that `require_free` has passed."""
-        existed = path.is_dir()
+        existed = os.path.isdir(path)
         draft = cls((path if existed else path.parent) / f".{os.getpid()}{storage.PARTIAL}", recipe)
         try:
             (draft.path / STEPS).mkdir(parents=True, exist_ok=True)
@@ -158,10 +163,8 @@ class RunFolder:
         storage.write_atomically(self.path / SUMMARY, text.getvalue().encode())
 
     def last_step(self) -> int:
-        step = 0
-        while self._step_file(step + 1).exists():
-            step += 1
-        return step
+        files = (self.path / STEPS).glob("*.npz")
+        return max((int(file.stem) for file in files if _OWN_STEP.fullmatch(file.name)), default=0)
 
     def string(self, step: int, alphabet: Alphabet | None = None) -> LString:
         file = self._step_file(step)

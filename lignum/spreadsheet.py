@@ -80,9 +80,10 @@ class Table:
         raise self.error(row, cause, f"Write it like 12{mark}5, or leave the cell empty.")
 
 
-def split_cells(line: str, separator: str) -> list[str]:
+def split_cells(line: str, separator: str, *, stamps: bool = False) -> list[str]:
+    """With `stamps`, the space between a date and its time does not separate."""
     if separator == " " and '"' not in line:
-        return line.split()
+        return re.findall(r"\S*\d[-/.]\S+ \d\d?:\d\d\S*|\S+" if stamps else r"\S+", line)
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -95,6 +96,8 @@ def _body(source: Source, header: list[str], header_line: int, separator: str) -
     width = max(index for index, name in enumerate(header) if name) + 1
     for number, line in enumerate(source.text.split("\n")[header_line:], start=header_line + 1):
         cells = split_cells(line, separator)
+        if len(cells) > len(header):
+            cells = split_cells(line, separator, stamps=True)
         if not any(cells) or cells == header or re.match(r"#(?!N/A)", cells[0]):
             continue
         if any(cells[len(header) :]):

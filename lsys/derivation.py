@@ -51,8 +51,8 @@ def derive_steps(grammar: Grammar, surroundings: Surroundings) -> Iterator[Step]
     for number, names in enumerate(itertools.cycle(_turns(grammar)), start=1):
         rewrites, now = [], replace(surroundings, step=number)
         phases = [grammar.phases[name] for name in names] or [Phase("", grammar.axiom_place, ())]
-        for visit, phase in enumerate(phases):
-            here = replace(now, phase=phase.name, visit=visit)
+        for index, phase in enumerate(phases):
+            here = replace(now, phase=phase.name, visit=names[:index].count(phase.name))
             rewrites.append(rewrite(string, phase, here, cut=True))
             string = rewrites[-1].after
         rewrites += decompose(string, grammar.decomposition, now)

@@ -19,12 +19,13 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2018\u2019\u2032", "'")
     | dict.fromkeys("\u00d7\u2217", "*")
     | dict.fromkeys("\u2227\u02c6", "^")
+    | dict.fromkeys("\u25e6\u00ba\u02da", "°")
     | dict.fromkeys("\u27f6\u2794", "→")
 )
 _COMMENT = re.compile(
     r'(?P<keep>(?:=|\b(?i:extends):?) *"[^"\n]*"'  # a quoted path
-    r"|^ *#(?:define +\w+ +[-+.\d(]|(?:ignore|consider) *:))"
-    r"|#.*|/\*(?=[ \n])[\s\S]*?\*/",
+    r"|^ *#(?:define +\w+ +\S|(?:ignore|consider)(?: *:| +[^\w\s])))"
+    r"|#.*|/\*(?:(?!/\*)[\s\S])*?\*/",
     re.MULTILINE,
 )
 

@@ -118,6 +118,9 @@ class Compiler:
         return None if text is None else read_unit(text, text, self.units)
 
     def _number(self, node: Node) -> Expression:
+        for name in (child.text for child in node.children if child.text in self.names):
+            cause = f"'{name}' after a number would be a unit, but it is also a name here"
+            raise InputError(node.place, cause, f"To multiply, write {node.text} * {name}.")
         unit = read_unit(node.children[0].text, node.place, self.units) if node.children else None
         value = float(node.text) * (unit.size if unit else 1)
         if not math.isfinite(value):
@@ -135,7 +138,8 @@ class Compiler:
             )
         if name in CONSTANTS:
             return constant(CONSTANTS[name], node.place)
-        remedy = nearest(name, self.names, f"Declare it: param {name} = ...")
+        known_here = f", or use one of: {', '.join(list(self.names)[:60])}" * bool(self.names)
+        remedy = nearest(name, self.names, f"Declare it with 'param {name} = ...'{known_here}.")
         if name in self.curves or name in FUNCTIONS:
             remedy = f"It is a function: write {name}(...)."
         owner = f" on {self.owner}" if self.owner else ""

@@ -1,7 +1,7 @@
 """A whole grammar, checked and ready to run."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lsys.alphabet import Alphabet, Dialect
@@ -108,9 +108,10 @@ class _Builder:
             cause = f"'{name}' is built in, and cannot be a phase of rules"
             self.problems.add(InputError(group.place, cause, "Choose another name."))
         rules, depth = [], 1
-        for number, syntax in enumerate(group.rules):
+        test_sites: dict[int, Iterator[int]] = {}
+        for syntax in group.rules:
             with self.problems.noting():
-                rules.append(self.rules.rule(syntax, number))
+                rules.append(self.rules.rule(syntax, test_sites))
         with self.problems.noting():
             if group.depth:
                 depth = whole_number(group.depth, self.compiler, "the depth", (0, MAX_DEPTH))

@@ -48,6 +48,10 @@ def _twig_ends(string: LString, ends: list[int]) -> dict[int, int]:
     return {start: stop for start, stop in twigs if ends[stop] - ends[start] <= _TWIG_WIDTH}
 
 
+def _label(words: str, path: list[int], depth: int) -> str:
+    return f"  # {words} {'.'.join(map(str, path))}" if depth < DEEPEST_INDENT else ""
+
+
 def _indented(
     string: LString, texts: list[str], shown: list[str], path: list[int]
 ) -> Iterator[str]:
@@ -62,14 +66,15 @@ def _indented(
             line = position
         path[-1] += code == OPEN
         if alone and code == OPEN:
-            label = f"  # branch {'.'.join(map(str, path))}" if depth < DEEPEST_INDENT else ""
-            yield indent + shown[position] + label
+            yield indent + shown[position] + _label("branch", path, depth)
             depth += 1
             path.append(0)
         elif alone:
             depth -= 1
             path.pop()
-            yield "  " * min(depth, DEEPEST_INDENT) + shown[position]
+            yield (
+                "  " * min(depth, DEEPEST_INDENT) + shown[position] + _label("end of", path, depth)
+            )
         position, line = stop, stop if alone else line
     if line < position:
         yield "".join(shown[line:])

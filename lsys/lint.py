@@ -5,10 +5,16 @@ from collections.abc import Iterable, Iterator
 
 from lsys.declarations import ANGLE_NAMES
 from lsys.document import Document
-from lsys.errors import Problems
+from lsys.errors import Place, Problems, Source, nearest
 from lsys.grammar import Grammar
 from lsys.matching import Phase
 from lsys.rules import Rule, Template, runs
+from lsys.statements import ARROW
+
+_FOREIGN_MARKS = [
+    (r"#(?=\()|(?<=[^\s#])#(?=[^\s#])", "this # starts a comment", "For a width, write !(0.1)."),
+    (r"(?<= )//(?= ?[A-Za-z][a-z]{2})", "this // is two turns", "Start a comment with #."),
+]
 
 
 def _made(template: Template) -> set[int]:
@@ -79,9 +85,18 @@ def _lone_weights(phase: Phase) -> Iterator[Rule]:
         yield from weighted if len(weighted) == 1 else ()
 
 
+def _foreign_marks(source: Source, problems: Problems) -> None:
+    for pattern, cause, remedy in _FOREIGN_MARKS:
+        for found in re.finditer(pattern, source.text):
+            place = Place(source, *found.span())
+            if ARROW.search(source.code, place.start - place.column + 1, place.start):
+                problems.warn(place, cause, remedy)
+
+
 def lint(document: Document, grammar: Grammar, problems: Problems) -> None:
     """Add warnings about the file itself; those that it extends are their own authors' concern."""
     own = document.sources[0]
+    _foreign_marks(own, problems)
     scheduled = {stage for line in grammar.schedule for stage in line.stages}
     idle = [phase for name, phase in grammar.phases.items() if scheduled and name not in scheduled]
     for phase in (phase for phase in idle if phase.place.source == own):
@@ -100,4 +115,6 @@ def lint(document: Document, grammar: Grammar, problems: Problems) -> None:
     declared += [("curve", name, curve.place) for name, curve in document.curves.items()]
     for kind, name, place in declared:
         if place.source == own and name not in grammar.used and name not in ANGLE_NAMES:
-            problems.warn(place, f"unused {kind} '{name}'", "Check its spelling, or remove it.")
+            others = (other for _, other, _ in declared if other in grammar.used)
+            remedy = nearest(name, others, "Check its spelling, or remove it.")
+            problems.warn(place, f"unused {kind} '{name}'", remedy)

@@ -15,7 +15,7 @@ from lsys.reading import require_balanced
 from lsys.syntax import Argument, Arguments, RuleSyntax, Word
 
 MAX_REPEAT_DEPTH = 20
-_SITES_PER_RULE = 1 << 32
+_FIRST_SUCCESSOR_SITE = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def mentions(word: Word, alphabet: Alphabet, *keywords: str) -> list[Mention]:
 
 
 def _is_star(mention: Mention) -> bool:
-    return mention.name.text == "*" and not mention.arguments
+    return mention.name.text in ("*", "ε") and not mention.arguments
 
 
 def _by_field(symbol: Symbol, mention: Mention) -> dict[int, Argument]:
@@ -160,8 +160,12 @@ class RuleCompiler:
                     self.compiler.problems.warn(place, cause, "Rename the parameter.")
         return names | dict(self.compiler.names) | self._bindings(pattern)
 
-    def rule(self, syntax: RuleSyntax, number: int) -> Rule:
-        """Compile the rule that is `number` in its phase."""
+    def rule(self, syntax: RuleSyntax, test_sites: dict[int, Iterator[int]]) -> Rule:
+        """Compile a rule. `test_sites` numbers the draws in its phase's conditions, by symbol.
+
+        One module may meet several conditions, but only one successor. So successors can share
+        their numbers, and adding a rule leaves the others' draws as they were.
+        """
         parts = [
             mentions(w, self.alphabet) for w in (syntax.predecessor, syntax.left, syntax.right)
         ]
@@ -175,14 +179,15 @@ class RuleCompiler:
         compiler = replace(
             self.compiler,
             names=self._names([module for part in parts for module in part], head),
-            sites=itertools.count(number * _SITES_PER_RULE + 1),
+            sites=test_sites.setdefault(self.head, itertools.count(1)),
             owner=head.name if head.named else "",
             used=set(),
         )
         condition = compiler.compile(syntax.condition) if syntax.condition else None
         weight = compiler.compile(syntax.weight) if syntax.weight else None
         modules = iter(mentions(syntax.successor, self.alphabet, "self", "repeat"))
-        successor = self._template(modules, compiler, [])
+        sites = itertools.count(_FIRST_SUCCESSOR_SITE)
+        successor = self._template(modules, replace(compiler, sites=sites), [])
         self.compiler.used |= compiler.used
         others = compiler.used - {*self.compiler.names, *head.field_names}
         variables = {name: value for name, value in compiler.names.items() if name in others}

@@ -20,7 +20,7 @@ class Surroundings:
     seed: int = 0
     step: int = 0
     phase: str = ""
-    visit: int = 0  # how many passes came before this one in the step
+    visit: int = 0  # how often this phase has already run in the step
     max_modules: int = DEFAULT_MAX_MODULES
 
     def keys(self, positions: Indices) -> Keys:

@@ -44,7 +44,7 @@ def _draw_curves(panels: list[Axes], summary: pd.DataFrame, ages: np.ndarray) ->
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.grid(axis="y", alpha=0.25)
         if len(curves) > 1:
-            axes.legend(frameon=False, loc="upper left")
+            axes.legend(frameon=False, loc="best")
     panels[-1].set_xlabel("age (years)")
 
 

@@ -21,9 +21,14 @@ def _wood_outlines(model: Model) -> Floats:
     return np.stack([base - side, base + side, tip + side, tip - side], axis=1)
 
 
+def _blade_outline(blade: Floats) -> Floats:
+    """Seen a little from above, since a level leaf would otherwise be a line."""
+    return blade[:, _SEEN] + np.outer(blade[:, 1] - blade[0, 1], [0, 0.35])
+
+
 def draw_side_view(axes: Axes, model: Model, *, thinnest: float = 0.25) -> None:
     """Paint a model to scale. No wood is drawn thinner than `thinnest` points."""
-    outlines = [*_wood_outlines(model), *(blade[:, _SEEN] for blade in model.blades)]
+    outlines = [*_wood_outlines(model), *map(_blade_outline, model.blades)]
     sparkle = 0.15 * np.sin(12.9898 * np.arange(len(model.light)))  # tells neighbours apart
     colours = np.concatenate(
         [PEN(model.colour / (len(_PEN_COLOURS) - 1)), LEAF_BY_LIGHT(model.light + sparkle - 0.1)]

@@ -32,6 +32,16 @@ def _day_comes_first(table: Table, stamps: list[str]) -> bool:
     return True
 
 
+def _with_centuries(stamps: list[str]) -> list[str]:
+    """`23-05-31` has its year first if the last number changes more often than the first."""
+    dates = [_DAY_AND_MONTH.match(text) for text in stamps]
+    short = [found for found in dates if found and len(found[4]) == len(found[1]) == 2]
+    firsts, lasts = ({found[group] for found in short} for group in (1, 4))
+    if len(short) < len(stamps) or len(lasts) <= max(len(firsts), len({f[3] for f in short})):
+        return stamps
+    return [("20" if text < "70" else "19") + text for text in stamps]
+
+
 def _as_iso(text: str, day_first: bool) -> str:
     if found := _DAY_AND_MONTH.match(text):
         day, month = (found[1], found[3]) if day_first else (found[3], found[1])
@@ -45,7 +55,7 @@ def _as_iso(text: str, day_first: bool) -> str:
 
 
 def _moment(text: str) -> datetime:
-    if re.fullmatch(r"(19|20)\d{10}(\d\d)?", text):
+    if re.fullmatch(r"(19|20)\d{8}(\d\d){0,2}", text):
         return datetime.fromisoformat(f"{text[:8]}T{text[8:]}")
     if re.fullmatch(r"\d{5}([.,]\d*)?", text):
         return _SPREADSHEET_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
@@ -65,6 +75,7 @@ def _numeric_zones_only(name: str | None, offset: int | None) -> int | None:
 
 def read_times(table: Table, stamps: list[str]) -> Floats:
     """Stamps with UTC offsets are all brought to the first one's."""
+    stamps = _with_centuries(stamps)
     day_first, times, first_offset = _day_comes_first(table, stamps), [], None
     for row, text in enumerate(stamps):
         try:

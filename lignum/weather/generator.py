@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lignum.weather.record import PHOTONS_PER_JOULE
+from lignum.weather.record import ABOVE_THE_AIR
 from lignum_core import halfhours
 from lignum_core.arrays import Floats
 from lignum_core.halfhours import PER_DAY, HalfHours
@@ -12,7 +12,7 @@ from lignum_core.light.sun import sun_direction
 from lignum_core.parameters import Season
 from lsys.randomness import derive_keys, seed_key, uniform
 
-CLEAREST_SKY = 0.8 * 1361 * PHOTONS_PER_JOULE  # mol/m²/s under the sun at the zenith
+CLEAREST_SKY = 0.8 * ABOVE_THE_AIR  # mol/m²/s under the sun at the zenith
 AIR_MASS_EXPONENT = 1.25  # a low sun shines through more air; matched to the same table
 WARMEST_HOUR = 14.5
 _HOURS = (np.arange(PER_DAY) + 0.5) / 2

@@ -6,8 +6,8 @@ from datetime import date
 
 import numpy as np
 
-from lignum.weather.record import PHOTONS_PER_JOULE, Record, day_number, day_of_year
-from lignum_core.arrays import Floats, Vectors, sum_by
+from lignum.weather.record import ABOVE_THE_AIR, PHOTONS_PER_JOULE, Record, day_number, day_of_year
+from lignum_core.arrays import Floats, Indices, Vectors, sum_by
 from lignum_core.halfhours import PER_DAY, HalfHours
 from lignum_core.light.sun import solar_hour, sun_direction
 from lignum_core.parameters import Season
@@ -22,12 +22,16 @@ def _note(record: Record, text: str) -> None:
     warnings.warn(InputWarning(f"{record.source.name}: {text}"), stacklevel=1)
 
 
-def _in_order(record: Record) -> Record:
-    order = np.argsort(record.time, kind="stable")
-    columns = {k: v[order] for k, v in vars(record).items() if isinstance(v, np.ndarray)}
-    if repeats := int((np.diff(columns["time"]) == 0).sum()):
-        _note(record, f"{repeats} rows repeat a time stamp; their values are averaged")
+def _rows(record: Record, chosen: Indices | slice) -> Record:
+    columns = {k: v[chosen] for k, v in vars(record).items() if isinstance(v, np.ndarray)}
     return replace(record, **columns)  # type: ignore[arg-type]
+
+
+def _in_order(record: Record) -> Record:
+    record = _rows(record, np.argsort(record.time, kind="stable"))
+    if repeats := int((np.diff(record.time) == 0).sum()):
+        _note(record, f"{repeats} rows repeat a time stamp; their values are averaged")
+    return record
 
 
 def _step(record: Record) -> float:
@@ -85,24 +89,61 @@ def _diffuse_part(light: Floats, sun: Vectors, day: Floats) -> Floats:
     return np.asarray(erbs(light / PHOTONS_PER_JOULE, zenith, day)["dhi"]) * PHOTONS_PER_JOULE
 
 
+def _mean_sun_height(record: Record, step: float, latitude: float) -> Floats:
+    """The sine of the sun's elevation, averaged over each sample's interval."""
+    moments = (record.time[:, None] + step * np.linspace(-0.4, 0.4, 5)).ravel()
+    height = sun_direction(day_of_year(moments), moments % 1 * 24, latitude)[:, 2]
+    return np.where(
+        np.isnan(record.light), np.nan, np.maximum(height, 0).reshape(-1, 5).mean(axis=1)
+    )
+
+
+def _following_the_sun(light: Floats, coarse: Floats, fine: Floats) -> Floats:
+    """Give back the peak and the sharp dawn that straight lines lose, keeping each day's total.
+
+    `coarse` is the sun's height as those lines would have it, and `fine` its true height.
+    """
+    days = light.reshape(-1, PER_DAY)
+    shaped = (light * fine / np.maximum(coarse, 1e-3)).reshape(-1, PER_DAY)
+    totals = shaped.sum(axis=1, keepdims=True)
+    scaled = shaped * days.sum(axis=1, keepdims=True) / np.maximum(totals, 1e-300)
+    return np.where(totals > 0, scaled, days).ravel()
+
+
+def _note_odd_days(record: Record, start: int, light: Floats, sun: Vectors) -> None:
+    daily = light.reshape(-1, PER_DAY).sum(axis=1)
+    above_the_air = ABOVE_THE_AIR * np.maximum(sun[:, 2], 0).reshape(-1, PER_DAY).sum(axis=1)
+    if len(dark := np.flatnonzero((daily == 0) & (above_the_air > ABOVE_THE_AIR))):
+        first = record.when(start + dark[0])
+        _note(record, f"{len(dark)} days have no light at all, from {first}; is that an outage?")
+    if daily.sum() > 0.85 * above_the_air.sum():
+        _note(
+            record, "there is more light than a clear sky gives; check its unit and site.latitude"
+        )
+
+
 def _season(record: Record, start: int, days: int, step: float, latitude: float) -> HalfHours:
     _require_no_long_gap(record, start, start + days, step)
     grid = start + (np.arange(days * PER_DAY) + 0.5) / PER_DAY
-    near = slice(*np.searchsorted(record.time, [start - 1, start + days + 1]))
+    record = _rows(record, slice(*np.searchsorted(record.time, [start - 1, start + days + 1])))
     by_slot = record.sun is not None or step < 0.9 / PER_DAY
 
     def resampled(values: Floats) -> Floats:
-        return _resample(record.time[near], values[near], grid, by_slot=by_slot)
+        return _resample(record.time, values, grid, by_slot=by_slot)
 
     light = resampled(np.maximum(record.light, 0))
     if record.sun is None or record.diffuse is None:
         sun = sun_direction(day_of_year(grid), grid % 1 * 24, latitude)
+        if not by_slot:
+            coarse = resampled(_mean_sun_height(record, step, latitude))
+            light = _following_the_sun(light, coarse, np.maximum(sun[:, 2], 0))
         diffuse = _diffuse_part(light, sun, day_of_year(grid))
     else:
         sun = np.column_stack([resampled(axis) for axis in record.sun.T])
         sun /= np.sqrt((sun**2).sum(axis=1, keepdims=True))
         diffuse = resampled(record.diffuse)
     diffuse = np.clip(diffuse, 0, light)
+    _note_odd_days(record, start, light, sun)
     return HalfHours(sun, light - diffuse, diffuse, resampled(record.temperature))
 
 

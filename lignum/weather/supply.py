@@ -52,6 +52,7 @@ def _built_in(name: str, species: Species) -> Weather:
     season, starts = species.parameters.season, CLIMATES[name].month_starts
     if not starts[0] <= season.first_day <= season.last_day < starts[-1]:
         early = not starts[0] <= season.first_day < starts[-1]
+        early |= starts[0] <= season.last_day < season.first_day
         cause = f"the built-in weather has days {starts[0]} to {starts[-1] - 1}, "
         cause += f"and does not cover the season, days {season.first_day} to {season.last_day}"
         where = species.place("season.first_day" if early else "season.last_day")

@@ -18,7 +18,7 @@ WOOD = 175 * np.pi  # kgC in a cylinder of 1 m by 1 m
 def assert_carbon_is_conserved(summary):
     for _, rows in summary.groupby("tree"):
         flows = rows.assimilated_kgc - rows.respired_kgc - rows.shed_kgc
-        assert (abs(rows.stock_kgc.diff() - flows) <= 1e-9 * rows.stock_kgc).iloc[1:].all()
+        assert (abs(rows.stock_kgc.diff() - flows) <= 1e-9 * abs(rows.stock_kgc)).iloc[1:].all()
     dry_mass = summary[["stem_kg", "branch_kg", "foliage_kg", "root_kg"]].sum(axis=1)
     assert summary.stock_kgc.tolist() == pytest.approx(
         (dry_mass / 2 + summary.reserve_kgc).tolist()
@@ -188,6 +188,8 @@ def test_a_seed_fixes_the_tree_on_any_number_of_threads():
         ("Leaf -> *", "Root -> *", "removes a Root"),
         ("Leaf -> *", "Root -> self(reserve = 9)", "only read"),
         ("Leaf -> *", "Leaf -> self(area = -area)", "out of range in step 4"),
+        ("radius = cutting_radius)", "radius = 1 mm, heartwood = 2 mm)", "heartwood is wider"),
+        ("radius = cutting_radius) B", "radius = 1 mm) B Root B", "two trees"),
         ("axiom: Root(reserve = cutting_reserve)", "axiom:", "must begin with Root"),
     ],
 )
@@ -197,3 +199,16 @@ def test_a_mistake_in_a_species_is_placed(here, old, new, words):
     (here / "mine.lsys").write_text(text.replace(old, new, 1), encoding="utf-8")
     with pytest.raises(lignum.InputError, match=rf"(?s)^mine.lsys:{line}:\d+: .*{words}"):
         lignum.run("mine.lsys", 1)
+
+
+def test_a_rule_that_never_fires_changes_no_draw():
+    text = "extends cottonwood\nextend phase autumn:\nB : year > 100 -> B(dormant = random())\n"
+    assert lignum.run(text, 3).string == lignum.run("cottonwood", 3).string
+
+
+def test_a_rule_that_overspends_is_named_and_the_tree_dies():
+    text = BARE.format("B -> TS(length = 1, radius = 0.1) B", "Root(reserve = 1) B")
+    with pytest.warns(lignum.InputWarning, match="<text>:6:1: this rule adds more mass"):
+        summary = lignum.run(text, 3).summary
+    assert summary.alive.tolist() == [1, 0]
+    assert_carbon_is_conserved(summary)

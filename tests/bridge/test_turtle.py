@@ -99,7 +99,7 @@ def test_cuts_and_failed_shoots(seed):
     axes = [random_axis(random.Random(seed + tree), 3, ["%"]) for tree in (0, 1000)]
     view = view_of("".join("Root" + spell(axis) for axis in axes))
     expected = view_of("".join("Root" + spell(plain_prune(axis)) for axis in axes))
-    assert view.walk.without_cuts(view["TS", "length"] == 0) == expected.string
+    assert view.without_cuts(view["TS", "length"] == 0) == expected.string
 
 
 def test_a_leaf_hangs_outwards_from_its_stalk():

@@ -134,4 +134,19 @@ def test_a_branch_cut_in_an_editor_is_gone(command, here, grown):
     assert summary.segments[0] == whole.count("TS") - branch.count("TS") < whole.count("TS")
     assert summary.year.tolist() == [3, 4, 4, 4, 4]
     assert lignum.show("cut") == str(marked.string)
-    assert marked.summary.shed_kgc[1] > summary.shed_kgc[1]
+    assert lignum.info("marked.txt") == lignum.info("cut.txt")
+    assert lignum.show("cut", year=3) == lignum.show("cut", 0)
+    (here / "short.txt").write_text(lignum.show(grown.folder, short=True))
+    with pytest.raises(lignum.InputError, match="without --short"):
+        lignum.run("cottonwood", from_="short.txt")
+
+
+@pytest.mark.parametrize(
+    ("step", "phase"),
+    [(5, "spring"), (6, "assimilate"), (6, "expand"), (8, "allocate"), (8, "bend")],
+)
+def test_a_string_from_within_a_step_goes_on_as_if_unbroken(here, grown, step, phase):
+    (here / "tree.txt").write_text(lignum.show(grown.folder, step, phase=phase))
+    continued = lignum.run("cottonwood", 3, from_="tree.txt")
+    assert continued.string == grown.string
+    assert continued.summary.step.tolist() == list(range(14 - step))

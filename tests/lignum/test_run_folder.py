@@ -89,7 +89,10 @@ def test_a_damaged_step_is_grown_again(here):
 
 def test_nothing_is_overwritten_unasked(here):
     first = lignum.run("cottonwood", 2, out="run")
-    (here / "run" / "notes.txt").write_text("mine")
+    notes = [here / "run" / "notes.txt", here / "run" / "steps" / "notes.txt"]
+    for note in notes:
+        note.write_text("mine")
+    (here / "run" / "steps" / "00001.npz").unlink()
     with pytest.raises(lignum.InputError, match="--force"):
         lignum.run("cottonwood", 1, out="run")
     for broken in ("nonsense", "extends cottonwood\nphase bend:\nTS -> self(bend = 1 / age)"):
@@ -100,7 +103,7 @@ def test_nothing_is_overwritten_unasked(here):
     assert lignum.show("run") == str(first.string)
     second = lignum.run("cottonwood", 1, out="run", force=True)
     assert lignum.show("run") == str(second.string)
-    assert (here / "run" / "notes.txt").read_text() == "mine"
+    assert [note.read_text() for note in notes] == ["mine", "mine"]
 
 
 def test_a_folder_that_is_not_a_run_is_never_overwritten(here):

@@ -7,6 +7,7 @@ import pytest
 import lignum
 from lignum.catalogue import builtin, load
 from lignum.weather.supply import choose_weather
+from lignum_core.light.sun import sun_direction
 
 pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
 MAY = ("season.first_day=125", "season.last_day=135")
@@ -97,6 +98,9 @@ def commas(text):
         table("ghi,note,air_temp_c,date,time", "{2},ok,{1},{0:%m/%d/%y},{0:%I:%M %p}"),
         table("date time temp rad", "{0:%Y/%m/%d %H:%M} {1} {2}"),
         table(row="{0:%Y-%m-%dT%H:%M:%S}-06:00,{1},{2}"),
+        table("time temp rad", "{0:%Y-%m-%d %H:%M} {1} {2}"),
+        table(row="{0:%y-%m-%d %H:%M},{1},{2}"),
+        table(row="{0:%Y%m%d%H},{1},{2}"),
         table(row="{0:%d %b %Y %H:%M},{1},{2}"),
         table("time,temperature,radiation\n,degC,W m-2"),
         "\n".join(["time,temperature,radiation", *table().splitlines()[:0:-1]]),
@@ -155,3 +159,28 @@ def test_short_gaps_are_filled_and_reported(here):
 def test_bad_weather_is_refused(here, content, words):
     with pytest.raises(lignum.InputError, match=words):
         read(here, content)
+
+
+def clear_sky(hours, strength=900):
+    """Means over `hours` of light that goes as the sun's height at 39° N."""
+    hour = (np.arange(14 * 144) + 0.5) / 6
+    height = sun_direction(123 + hour / 24, hour % 24, np.radians(39.017))[:, 2]
+    means = strength * np.maximum(height, 0).reshape(-1, round(6 * hours)).mean(axis=1)
+    times = (datetime(2021, 5, 3) + timedelta(hours=hours * row) for row in range(len(means)))
+    return "time,temp,radiation\n" + "".join(
+        f"{t},20,{w}\n" for t, w in zip(times, means, strict=True)
+    )
+
+
+@pytest.mark.parametrize("hours", [0.5, 1, 3])
+def test_coarse_means_get_their_shape_back(here, hours):
+    [season] = read(here, clear_sky(hours))
+    expected = 900 * 0.45 * 4.57e-6 * np.maximum(season.sun[:, 2], 0)
+    assert season.direct + season.diffuse == pytest.approx(expected, abs=0.02 * expected.max())
+
+
+def test_implausible_light_is_pointed_out(here):
+    with pytest.warns(lignum.InputWarning, match="check its unit"):
+        read(here, clear_sky(1, strength=1500))
+    with pytest.warns(lignum.InputWarning, match="2 days have no light at all, from 2021-05-08"):
+        read(here, re.sub(r"(05-0[89] .*),.*", r"\1,0", table()))

@@ -64,6 +64,8 @@ def test_the_rules_of_the_thesis_in_alternating_phases():
         ("axiom: A\nA -> F(max(1,\n2)) [\nB\n]", "F(2)[B]"),
         ("axiom: A\n/* not\n a rule */\nA -> B  # -> C", "B"),
         ("axiom: A\nA -> F(1)/*", "F(1)/"),
+        ("axiom: AB\nA -> C/*note*/\np₁ : B → ε", "C"),
+        ("#define c 1\n#define e c - 3\n#ignore + -\naxiom: A+B\nA < B -> F(e)", "A+F(-2)"),
         ("axiom: B P T S", "B PT S"),
     ],
 )
@@ -160,3 +162,10 @@ CLEAN = "# Größe, 30°\naxiom: A(2)\nparam d = 10 deg\nA(x) : x > -1 -> F(x - 
 def test_grammars_as_people_save_them(here, saved):
     (here / "my plant.lsys").write_bytes(saved)
     assert str(lignum.derive("my plant.lsys")) == "F(1)[-(10)A(4)]"
+
+
+def test_the_draws_of_different_rules_on_one_module_are_independent():
+    rules = "A : chance(0.5) -> B\nA : chance(0.5) -> C(chance(0.5))"
+    text = strings(f"axiom: repeat(8000) {{A}}\n{rules}", 1)[1]
+    counts = [text.count(module) for module in ("B", "C(0)", "C(1)", "A")]
+    assert counts == pytest.approx([4000, 1000, 1000, 2000], rel=0.1)

@@ -69,15 +69,15 @@ def test_layouts():
     string = lignum.derive("axiom: F(1)[A]F(2)[B[C][D[E]]]G\n", 0)
     assert lay_out(string, short=True) == "F[A]F[B[C][D[E]]]G"
     assert lay_out(string, branch="2.2") == "[D[E]]"
-    assert lay_out(string, branch="2.2", pretty=True) == "[  # branch 2.2\n  D[E]\n]"
+    assert lay_out(string, branch="2.2", pretty=True) == "[  # branch 2.2\n  D[E]\n]  # end of 2.2"
     assert lay_out(string, pretty=True).splitlines() == [
         "F(1)[A]F(2)",
         "[  # branch 2",
         "  B[C]",
         "  [  # branch 2.2",
         "    D[E]",
-        "  ]",
-        "]",
+        "  ]  # end of 2.2",
+        "]  # end of 2",
         "G",
     ]
     coloured = lay_out(string, colour=True)
