@@ -63,8 +63,7 @@ class Simulation:
         year, part = divmod(step_of(view.string) - 1, steps)
         for index, name in list(enumerate(species.steps[part]))[done:]:
             if name == ASSIMILATE:
-                weather = self.seasons(year + 1).share(part, steps)
-                weather = weather.scaled(species.parameters.weather.light_scale)
+                weather = self._weather(year + 1, part)
                 key = int(derive_keys(seed_key(self.seed), step_of(view.string), name)[0])
                 stage = Stage(
                     name, physiology.assimilate(view, species, flows, weather, key, self.threads)
@@ -78,6 +77,12 @@ class Simulation:
             yield stage
         if species.grammar.decomposition:
             yield from self._decompose(species.grammar.decomposition, view, flows)
+
+    def _weather(self, year: int, part: int) -> HalfHours | None:
+        if not self.species.needs_weather:
+            return None
+        weather = self.seasons(year).share(part, len(self.species.steps))
+        return weather.scaled(self.species.parameters.weather.light_scale)
 
     def _decompose(self, phase: Phase, view: TreeView, flows: Flows) -> Iterator[Stage]:
         for visit in range(phase.depth):

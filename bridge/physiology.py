@@ -1,20 +1,15 @@
 """The two built-in stages of a step, `assimilate` and `allocate`, from string to string."""
 
-import warnings
-
 import numpy as np
 
-from bridge import ledger
+from bridge import ledger, lighting
 from bridge.ledger import Flows
 from bridge.species import Species
 from bridge.view import TreeView
-from lignum_core import allocation, assimilation, upkeep
+from lignum_core import allocation, upkeep
 from lignum_core.arrays import Flags, Floats, sum_by
 from lignum_core.halfhours import HalfHours
-from lignum_core.light.field import Canopy, LightField
-from lignum_core.light.voxels import CanopyTooLargeError, VoxelLight
-from lignum_core.topology import vigour_index
-from lsys.errors import InputError, InputWarning
+from lignum_core.topology import mean_light_above, vigour_index
 from lsys.units import SECONDS_PER_YEAR
 
 
@@ -22,36 +17,14 @@ def _duration(species: Species) -> float:
     return SECONDS_PER_YEAR / len(species.steps)
 
 
-def _canopy(view: TreeView) -> Canopy:
-    """A patch for each leaf, each segment, each bud and each foot of a tree, in that order."""
-    shape, trees = view.shape, view.trees
-    middles = (shape.segment_base + shape.segment_tip) / 2
-    centre = np.concatenate([shape.leaf_centre, middles, shape.bud_position, shape.origin])
-    area, normal = np.zeros(len(centre)), np.zeros_like(centre)
-    foliage = np.concatenate([trees.leaf_area, trees.segments.foliage])
-    area[: len(foliage)], normal[: len(shape.leaf_normal)] = foliage, shape.leaf_normal
-    return Canopy(centre, area, normal)
-
-
-def _light_field(
-    canopy: Canopy, view: TreeView, species: Species, key: int, threads: int
-) -> LightField:
-    light, place = species.parameters.light, species.place("light.voxel_size")
-    leaves = view.trees.leaf_area
-    if (leaves**2).sum() > light.voxel_size**2 * leaves.sum():
-        cause = "the leaves are larger than a voxel's face, so their light is underestimated"
-        warnings.warn(InputWarning(f"{place}: {cause}; use larger voxels"), stacklevel=1)
-    try:
-        return VoxelLight(canopy, light, key, threads)
-    except CanopyTooLargeError as error:
-        remedy = "Use larger voxels, or check the sizes that the rules give."
-        raise InputError(place, str(error), remedy) from None
-
-
-def _with_light_and_vigour(view: TreeView, light: Floats) -> TreeView:
+def _with_light_and_vigour(view: TreeView, light: Floats, model: str) -> TreeView:
+    """The ray models do not trace bare wood, which gets the mean light of the foliage above it."""
     segments, buds = view.trees.segments, view.trees.buds
     bounds = np.cumsum([len(view.trees.leaf_area), len(segments.tree), len(buds.tree)])
     of_leaves, of_segments, of_buds, _ = np.split(light, bounds)
+    if model.endswith("-rays"):
+        above = mean_light_above(view.trees, of_leaves, of_segments)
+        of_segments = np.where(segments.foliage > 0, of_segments, np.round(above, 6))
     vigour = vigour_index(segments.parent, np.pi * segments.radius**2)
     return (
         view.with_columns("Leaf", light=of_leaves)
@@ -73,17 +46,19 @@ def _die(view: TreeView, dying: Flags, flows: Flows, species: Species) -> TreeVi
 
 
 def assimilate(
-    view: TreeView, species: Species, flows: Flows, weather: HalfHours, key: int, threads: int
+    view: TreeView,
+    species: Species,
+    flows: Flows,
+    weather: HalfHours | None,
+    key: int,
+    threads: int,
 ) -> TreeView:
     """Light, photosynthesis and maintenance (Lu 2006, E1). The balance goes to the reserve.
 
     A tree that cannot pay respires what it has, and dies.
     """
-    parameters, trees, canopy = species.parameters, view.trees, _canopy(view)
-    field = _light_field(canopy, view, species, key, threads)
-    gain = assimilation.assimilate(
-        field, weather, parameters.light, parameters.photosynthesis, threads
-    )
+    parameters, trees, canopy = species.parameters, view.trees, lighting.canopy_of(view)
+    gain = lighting.gains(view, canopy, species, weather, key, threads)
     owner = np.concatenate([trees.leaves.tree, trees.segments.tree])
     flows.leaf_area = trees.total_foliage()
     flows.assimilated = sum_by(owner, (canopy.area * gain.gross)[: len(owner)], trees.count)
@@ -94,7 +69,8 @@ def assimilate(
     means = view["Root", "reserve"] + flows.assimilated
     paid = np.clip(means, 0, owed)
     flows.respired += paid
-    view = _with_light_and_vigour(view, gain.light).with_columns("Root", reserve=means - paid)
+    view = _with_light_and_vigour(view, gain.light, parameters.light.model)
+    view = view.with_columns("Root", reserve=means - paid)
     dying = alive & (means < owed)
     return _die(view, dying, flows, species) if dying.any() else view
 
@@ -129,6 +105,7 @@ def allocate(view: TreeView, species: Species, flows: Flows, season_share: float
         "TS",
         length=growth.length,
         radius=growth.radius,
+        heartwood=growth.heartwood,
         foliage=trees.segments.foliage + growth.new_foliage,
         demand=nothing,
         leafiness=nothing,

@@ -8,7 +8,7 @@ from bridge.species import Species
 from bridge.view import TreeView
 from lignum_core.arrays import Flags, Floats, Indices, sum_by
 from lignum_core.measures import heights
-from lignum_core.topology import sum_above
+from lignum_core.topology import mean_light_above, sum_above
 from lsys.arrays import Keys
 from lsys.randomness import derive_keys, seed_key
 from lsys.scope import Surroundings
@@ -33,12 +33,9 @@ def _of_branch(view: TreeView, name: str, species: Species) -> Floats:
         return sum_above(parent, species.parameters.wood.density * trees.segments.volume)
     if name == "buds_above":
         return sum_above(parent, trees.buds.per_segment(np.ones(len(trees.buds.tree)), size))
-    foliage = sum_above(parent, trees.own_foliage())
     if name == "foliage_above":
-        return foliage
-    lit = trees.leaves.per_segment(trees.leaf_area * view["Leaf", "light"], size)
-    lit = sum_above(parent, lit + trees.segments.foliage * view["TS", "light"])
-    return np.divide(lit, foliage, out=np.zeros(size), where=foliage > 0)
+        return sum_above(parent, trees.own_foliage())
+    return mean_light_above(trees, view["Leaf", "light"], view["TS", "light"])
 
 
 def _of_tree(view: TreeView, name: str, species: Species) -> Floats:
@@ -83,6 +80,8 @@ class TreeSurroundings(Surroundings):
         if (name, code) not in self._answers:
             if name in ("order", "height", "elevation", "azimuth"):
                 answer = _of_module(self.view, name, code)
+            elif name == "foliage_mass":
+                answer = self.view["TS", "foliage"] / self.species.parameters.foliage.specific_area
             elif name.endswith("_above"):
                 answer = _of_branch(self.view, name, self.species)
             else:

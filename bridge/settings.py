@@ -2,14 +2,16 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import fields
+from functools import partial
 from typing import Any, get_type_hints
 
 from bridge.vocabulary import SPECIES_UNITS
-from lignum_core.parameters import Parameters, Setting
+from lignum_core.parameters import Curve, Parameters, Setting
 from lsys.document import Assignment, Document
 from lsys.errors import InputError, Place, Problems, nearest, quoted
-from lsys.units import SECONDS_PER_YEAR, read_in_unit, read_unit, require_within
+from lsys.units import NUMBER, SECONDS_PER_YEAR, read_in_unit, read_unit, require_within
 
 SECTIONS: dict[str, Any] = get_type_hints(Parameters)
 SETTINGS: dict[str, Setting] = {
@@ -70,6 +72,24 @@ def _words(name: str, setting: Setting, assignments: list[Assignment]) -> str | 
     return text
 
 
+def _curve(
+    name: str, setting: Setting, assignments: list[Assignment], curves: Mapping[str, Curve]
+) -> Curve:
+    """A curve of the file, by its name, or one number for all x."""
+    if assignments and not re.match(NUMBER + "$", (place := assignments[-1].value).text):
+        if place.text not in curves:
+            remedy = nearest(place.text, curves, "Declare it: curve NAME = (0, 1) (90, 2)")
+            raise InputError(place, f"unknown curve {quoted(place.text)}", remedy)
+        for value in curves[place.text][1]:
+            require_within(value, setting.limits, "", name, place)
+        return curves[place.text]
+    if assignments and assignments[-1].scales:
+        raise InputError(
+            assignments[-1].value, f"{name} is a curve, and cannot be scaled", "Set it with '='."
+        )
+    return (0.0,), (_number(name, setting, assignments[-1:]),)
+
+
 def _report_unknown(document: Document, problems: Problems) -> None:
     for section, place in document.sections.items():
         if section not in SECTIONS:
@@ -83,8 +103,11 @@ def _report_unknown(document: Document, problems: Problems) -> None:
             problems.add(InputError(assignments[0].name, f"unknown setting {quoted(name)}", remedy))
 
 
-def _require_all(document: Document) -> None:
-    missing = [n for n, s in SETTINGS.items() if s.default is None and n not in document.settings]
+def _require_all(document: Document, leaf_model: str) -> None:
+    needed = [
+        n for n, s in SETTINGS.items() if s.default is None and s.only_for in ("", leaf_model)
+    ]
+    missing = [name for name in needed if name not in document.settings]
     if missing:
         section, _, own = missing[0].partition(".")
         setting = SETTINGS[missing[0]]
@@ -94,24 +117,42 @@ def _require_all(document: Document) -> None:
         raise InputError(document.sections.get(section, document.start), cause, remedy)
 
 
-def read_settings(document: Document, problems: Problems) -> Parameters | None:
+def _require_agreement(document: Document, values: dict[str, Any], problems: Problems) -> None:
+    """Check the settings that depend on one another."""
+    places = {name: assignments[-1].value for name, assignments in document.settings.items()}
+    leaf_model = values["photosynthesis.model"]
+    if values["light.model"] == "foliage-above" and leaf_model != "light-ratio":
+        cause = (
+            f"foliage-above gives only relative light, and {leaf_model} photosynthesis needs more"
+        )
+        remedy = "Set photosynthesis.model = light-ratio, or choose another light model."
+        raise InputError(places["light.model"], cause, remedy)
+    for pair in _SHARES_OF_ONE_BEAM:
+        if sum(values[name] for name in pair) > 1 + 1e-12:
+            place = next(places[name] for name in pair if name in places)
+            cause = f"{' and '.join(pair)} add up to more than 1"
+            raise InputError(place, cause, "A leaf cannot make light: lower one.")
+    _require_all(document, leaf_model)
+    for name, place in places.items():
+        if SETTINGS[name].only_for not in ("", leaf_model) and place.source not in document.sources:
+            cause = f"{name} has no effect with {leaf_model} photosynthesis"
+            problems.warn(place, cause, "Leave it out.")
+
+
+def read_settings(
+    document: Document, curves: Mapping[str, Curve], problems: Problems
+) -> Parameters | None:
     """The parameters in the core's units; None if there are mistakes, which go to `problems`."""
     _report_unknown(document, problems)
-    if not problems.errors:  # otherwise what is missing is most likely just misspelt
-        with problems.noting():
-            _require_all(document)
+    readers = {"number": _number, "whole": _number, "curve": partial(_curve, curves=curves)}
     values: dict[str, Any] = {}
     for name, setting in SETTINGS.items():
         with problems.noting():
-            read = _number if setting.kind in ("number", "whole") else _words
+            read: Any = readers.get(setting.kind, _words)
             values[name] = read(name, setting, document.settings.get(name, []))
-    for pair in _SHARES_OF_ONE_BEAM:
-        if sum(values.get(name, 0) for name in pair) > 1 + 1e-12:
-            given = [
-                document.settings[name][-1].value for name in pair if name in document.settings
-            ]
-            cause = f"{' and '.join(pair)} add up to more than 1"
-            problems.add(InputError(given[0], cause, "A leaf cannot make light: lower one."))
+    if not problems.errors:  # otherwise what is missing is most likely just misspelt
+        with problems.noting():
+            _require_agreement(document, values, problems)
     if problems.errors:
         return None
     return Parameters(

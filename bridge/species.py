@@ -22,6 +22,10 @@ class Species:
     parameters: Parameters
     steps: tuple[tuple[str, ...], ...]
 
+    @property
+    def needs_weather(self) -> bool:
+        return self.parameters.photosynthesis.model == "farquhar"
+
     def place(self, setting: str) -> Place:
         """Where a setting got its value."""
         assignments = self.document.settings.get(setting)
@@ -63,8 +67,8 @@ def _keeps_root(rule: Rule, root: int) -> bool:
 
 def compile_species(document: Document, problems: Problems) -> tuple[Grammar, Species | None]:
     """Check a species file. With mistakes, which go to `problems`, there is no species."""
-    parameters = read_settings(document, problems)
     grammar = compile_grammar(document, SPECIES, problems)
+    parameters = read_settings(document, grammar.curves, problems)
     for rule in (rule for phase in grammar.all_phases() for rule in phase.rules):
         if not _keeps_root(rule, grammar.alphabet.records["Root"]):
             remedy = "A rule for Root begins its successor with self, and no rule makes another."
@@ -74,7 +78,7 @@ def compile_species(document: Document, problems: Problems) -> tuple[Grammar, Sp
             species = Species(
                 document, grammar, parameters, _structural_steps(grammar, document.start)
             )
-            if len(species.steps) > parameters.season.days:
+            if species.needs_weather and len(species.steps) > parameters.season.days:
                 cause = f"a season of {parameters.season.days} days has {len(species.steps)} steps"
                 remedy = "Lengthen the season, or take fewer steps."
                 raise InputError(species.place("season.last_day"), cause, remedy)

@@ -89,6 +89,7 @@ class TreeView:
             bud_position=base[self.rows("B")],
             leaf_base=stalk_end,
             leaf_centre=stalk_end + outward * np.sqrt(self["Leaf", "area"] / np.pi)[:, None],
+            leaf_midrib=outward,
             leaf_normal=normal,
         )
 

@@ -65,6 +65,7 @@ QUERIES = {
     "height": Query("m", "height of the module's base above the ground"),
     "elevation": Query("deg", "angle of its heading above the horizontal"),
     "azimuth": Query("deg", "bearing of its heading, clockwise from north"),
+    "foliage_mass": Query("kgC", "mass of the segment's own `foliage`", ("TS",)),
     "foliage_above": Query("m2", "leaf area on the segment and all that it carries", ("TS",)),
     "light_above": Query("1", "mean light of that foliage; 0 if there is none", ("TS",)),
     "wood_above": Query("kgC", "wood in the segment and all that it carries", ("TS",)),

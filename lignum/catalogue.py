@@ -9,6 +9,7 @@ import grammars
 from bridge.settings import SETTINGS
 from bridge.species import Species, compile_species, is_species
 from bridge.vocabulary import PLAIN
+from lignum.gap_file import attach_gap_file
 from lignum.text import decode, read_bytes
 from lsys.document import KEYWORDS, Document, Finder, Written, override, read_document
 from lsys.errors import InputError, Place, Problems, Source, nearest, quoted
@@ -99,6 +100,8 @@ def examine(
     for text in overrides:
         with problems.noting():
             override(document, text, SETTINGS if of_species else ())
+    with problems.noting():
+        attach_gap_file(document, find)
     if axiom is not None:
         place = Source("--axiom", axiom).whole()
         document.words["axiom"] = Written(place, parse_word(place))

@@ -55,7 +55,8 @@ def _run_figure(result: Result) -> Figure:
     ages = (steps - steps[-1] + step_of(result.string)) / len(recipe.species.steps)
     title = f"{recipe.name} at {ages[-1]:g} year{'s' * int(ages[-1] != 1)}"
     title += "" if summary["alive"].iloc[-1] else ", dead"
-    return run_page(tree_model(TreeView(string)), title, summary, ages)
+    model = tree_model(TreeView(string), recipe.species.parameters.foliage.needle_reach)
+    return run_page(model, title, summary, ages)
 
 
 def _tree_figure(string: LString, title: str) -> Figure:

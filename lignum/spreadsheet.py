@@ -80,6 +80,12 @@ class Table:
         raise self.error(row, cause, f"Write it like 12{mark}5, or leave the cell empty.")
 
 
+def plain_words(text: str) -> str:
+    """A header in lower case, without its punctuation."""
+    folded = text.lower().translate(str.maketrans("\u00b5\u03bc²¹\u00ba", "uu21 "))
+    return " ".join(re.findall(r"[a-z0-9]+", folded))
+
+
 def split_cells(line: str, separator: str, *, stamps: bool = False) -> list[str]:
     """With `stamps`, the space between a date and its time does not separate."""
     if separator == " " and '"' not in line:

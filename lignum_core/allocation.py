@@ -41,6 +41,11 @@ class Prices(NamedTuple):
     foliage: float  # kgC per m² of new leaf, with its roots
     pipe: float  # m² of sapwood per m² of leaf
     shortest: float
+    matches_sapwood: bool = False  # whether spare sapwood above must be matched too
+    stoutness: float = 0.0  # radius per length of a new shoot
+    primary_heartwood: float = 0.0
+    foliage_per_surface: float = 0.0  # m² of leaf per m² of a new shoot
+    foliage_by_length: Floats = np.zeros((2, 0))  # lengths, and the leaf area from each one up
 
 
 @dataclass(frozen=True)
@@ -49,17 +54,42 @@ class Growth:
 
     length: Floats
     radius: Floats
+    heartwood: Floats
     new_foliage: Floats
     new_roots: Floats
     scale: Floats
 
 
 @kernel
+def shoot_foliage(length: float, leafiness: float, prices: Prices) -> float:
+    """The leaf area of a new shoot, in the three ways that the papers give it.
+
+    It may go with its length (Lu 2006), with its surface (Perttunen et al. 1996, eq. 13), or in
+    steps (2001, Table 3).
+    """
+    in_steps = 0.0
+    for step in range(prices.foliage_by_length.shape[1]):
+        if length > 0 and length >= prices.foliage_by_length[0, step]:
+            in_steps = prices.foliage_by_length[1, step]
+    surface = 2 * np.pi * prices.stoutness * length**2
+    return length * leafiness + prices.foliage_per_surface * surface + in_steps
+
+
+@kernel
+def _shoots_foliage(gain: Floats, leafiness: Floats, prices: Prices) -> Floats:
+    foliage = np.empty(len(gain))
+    for segment in range(len(gain)):
+        foliage[segment] = shoot_foliage(gain[segment], leafiness[segment], prices)
+    return foliage
+
+
+@kernel
 def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -> float:
     """The cost in kgC of growth at λ = `scale`. Fills in each length `gain` and new `area`.
 
-    Trial growth and real growth are this one routine. A segment's sapwood must serve all the
-    foliage above it (Perttunen et al. 2001), and no segment is thinner than one that it carries.
+    Trial growth and real growth are this one routine. A segment's sapwood must serve its own
+    foliage and match what is above it (Perttunen et al. 1996, eq. 16; 2001, eqs 18 and 20), and
+    no segment is thinner than one that it carries.
     """
     parent, length, old_area, heartwood_area, foliage, demand, leafiness = wood
     carried = np.zeros(len(parent))
@@ -69,11 +99,14 @@ def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -
     for segment in range(len(parent) - 1, -1, -1):
         added = scale * demand[segment]
         gain[segment] = added if added >= prices.shortest else 0.0
-        new_foliage = gain[segment] * leafiness[segment]
+        new_foliage = shoot_foliage(gain[segment], leafiness[segment], prices) if added else 0.0
         new_length = length[segment] + gain[segment]
-        carried[segment] += foliage[segment] + new_foliage
-        needed = heartwood_area[segment] + prices.pipe * carried[segment]
-        area[segment] = max(area[segment], needed)
+        carried[segment] += prices.pipe * (foliage[segment] + new_foliage)
+        shoot_area = np.pi * (prices.stoutness * gain[segment]) ** 2  # 1996, eqs 11 and 12
+        heartwood = max(heartwood_area[segment], prices.primary_heartwood * shoot_area)
+        area[segment] = max(area[segment], shoot_area, heartwood + carried[segment])
+        if prices.matches_sapwood and new_length > 0:
+            carried[segment] = area[segment] - heartwood
         volume = area[segment] * new_length - old_area[segment] * length[segment]
         cost += prices.wood * volume + prices.foliage * new_foliage
         below = parent[segment]
@@ -110,27 +143,39 @@ def balance(wood: Wood, prices: Prices, budget: float, gain: Floats, area: Float
     return affordable
 
 
-def allocate(
-    trees: Trees, demand: Floats, leafiness: Floats, budget: Floats, species: Parameters
-) -> Growth:
-    """Grow each tree by its `budget`: kgC of new structure, after growth respiration."""
-    segments, leaf_carbon = trees.segments, 1 / species.foliage.specific_area
-    prices = Prices(
+def _prices(species: Parameters) -> Prices:
+    shoots, leaf_carbon = species.shoots, 1 / species.foliage.specific_area
+    return Prices(
         wood=species.wood.density,
         foliage=leaf_carbon * (1 + species.roots.per_foliage),
         pipe=leaf_carbon / species.wood.foliage_per_sapwood,
         shortest=species.growth.shortest_shoot,
+        matches_sapwood=species.wood.pipes == "sapwood",
+        stoutness=1 / shoots.slenderness if shoots.slenderness else 0.0,
+        primary_heartwood=shoots.primary_heartwood,
+        foliage_per_surface=shoots.foliage_per_surface / leaf_carbon,
+        foliage_by_length=np.array(shoots.foliage_by_length, np.float64),
     )
+
+
+def allocate(
+    trees: Trees, demand: Floats, leafiness: Floats, budget: Floats, species: Parameters
+) -> Growth:
+    """Grow each tree by its `budget`: kgC of new structure, after growth respiration."""
+    segments, prices = trees.segments, _prices(species)
     old_area, heartwood_area = np.pi * segments.radius**2, np.pi * segments.heartwood**2
     columns = segments.length, old_area, heartwood_area, trees.own_foliage(), demand, leafiness
     gain, area, scale = np.empty_like(old_area), np.empty_like(old_area), np.zeros(trees.count)
     for tree, span in enumerate(trees.spans()):
         wood = Wood(segments.parent[span] - span.start, *(column[span] for column in columns))
         scale[tree] = balance(wood, prices, budget[tree], gain[span], area[span])
+    foliage = _shoots_foliage(gain, leafiness, prices)
+    primary = np.sqrt(prices.primary_heartwood) * prices.stoutness * gain
     return Growth(
         length=segments.length + gain,
         radius=np.where(area > old_area, np.sqrt(area / np.pi), segments.radius),
-        new_foliage=gain * leafiness,
-        new_roots=species.roots.per_foliage * leaf_carbon * trees.total(gain * leafiness),
+        heartwood=np.maximum(segments.heartwood, primary),
+        new_foliage=foliage,
+        new_roots=species.roots.per_foliage * trees.total(foliage) / species.foliage.specific_area,
         scale=scale,
     )

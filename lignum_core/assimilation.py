@@ -1,17 +1,17 @@
 """A step's light and photosynthesis: every cell of foliage, every half-hour (Lu 2006, 3.2.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from lignum_core import halfhours
-from lignum_core.arrays import Floats, Indices
+from lignum_core.arrays import Floats, Indices, Vectors, weighted_rows
 from lignum_core.farquhar import LightResponse, leaf_respiration, light_response
 from lignum_core.halfhours import HalfHours
 from lignum_core.kernels import in_threads, kernel, slices
 from lignum_core.light.field import LightField
-from lignum_core.light.sky import overcast_sky
+from lignum_core.light.sky import openness, sky_of
 from lignum_core.light.sun import bin_sun
 from lignum_core.parameters import CARBON_PER_MOLE, Light, Photosynthesis
 
@@ -25,7 +25,7 @@ class Assimilation:
 
     gross: Floats  # kgC
     absorbed: Floats  # mol of photons
-    light: Floats  # on the horizontal, relative to that in the open
+    light: Floats  # relative to that on an unshaded sensor
     respired: float  # kgC
 
 
@@ -80,11 +80,6 @@ def add_photosynthesis(
             gross[cell] += in_shade + gain
 
 
-def _weighted_rows(weights: Floats, rows: Floats) -> Floats:
-    """As `weights @ rows`, but added in a fixed order, which BLAS does not promise."""
-    return np.asarray(np.einsum("d,dc->c", weights, rows))
-
-
 class _Tally:
     """The sums over a step's half-hours, for each cell."""
 
@@ -92,14 +87,21 @@ class _Tally:
         self, field: LightField, weather: HalfHours, light: Light, leaf: Photosynthesis
     ) -> None:
         self.field, self.light = field, light
-        self.sun, sky = bin_sun(weather, light.sun_bin), overcast_sky(*light.sky)
+        through_the_gap = weather.direct * openness(light, weather.sun)
+        self.sun, sky = (
+            bin_sun(replace(weather, direct=through_the_gap), light.sun_bin),
+            sky_of(light),
+        )
         self.response = light_response(leaf, weather.temperature)
         self.skylight = field.skylight(sky)
         diffuse = self.sun.diffuse.sum()
         self.gross = np.zeros(len(field.area))
         self.absorbed = diffuse * self.skylight.absorbed
         self.incident = diffuse * self.skylight.incident
-        self.in_the_open = float(weather.direct.sum() + weather.diffuse.sum())
+        self.in_the_open = diffuse * (sky.radiation * self._sensed(sky.directions)).sum()
+
+    def _sensed(self, directions: Vectors) -> Floats:
+        return directions[:, 2] if self.field.level_sensor else np.ones(len(directions))
 
     def add(self, bins: slice, threads: int) -> None:
         """Add the half-hours of some sun bins; with the first bins, also those with no beam."""
@@ -109,8 +111,10 @@ class _Tally:
         beams = np.bincount(sun.bin[chosen] - bins.start, sun.beam[chosen]).astype(np.float64)
         dimmed = light.transmittance * sunlight.dimmed
         kept = light.absorptance * sunlight.clear + light.second_absorptance * dimmed
-        self.incident += _weighted_rows(beams * sun.directions[bins, 2], sunlight.clear + dimmed)
-        self.absorbed += _weighted_rows(beams, kept * sunlight.exposure)
+        sensed = beams * self._sensed(sun.directions[bins])
+        self.in_the_open += sensed.sum()
+        self.incident += weighted_rows(sensed, sunlight.clear + dimmed)
+        self.absorbed += weighted_rows(beams, kept * sunlight.exposure)
         chosen |= (sun.bin < 0) & (sun.diffuse > 0) & (bins.start == 0)
         times = np.flatnonzero(chosen)[np.argsort(sun.bin[chosen], kind="stable")]
         moments = Moments(

@@ -4,16 +4,23 @@ Each class is a section of the species file. `unit`, `limits` and `default` are 
 them; the attributes hold the core's units (m, kgC, s, rad, mol).
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 CARBON_FRACTION = 0.5  # kgC per kg of dry mass
 CARBON_PER_MOLE = 0.012011  # kgC per mol of CO2
+PHOTONS_PER_VISIBLE_JOULE = 4.57e-6  # mol
+
+Curve = tuple[tuple[float, ...], tuple[float, ...]]  # its x and its y
 
 
 @dataclass(frozen=True)
 class Setting:
-    """`kind` is number, whole, choice, grid or text. With no `default` the species must set it."""
+    """`kind` is number, whole, choice, grid, curve or text; a curve's `limits` are for its y.
+
+    With no `default` the species must set it, unless it is `only_for` another leaf model.
+    """
 
     meaning: str
     unit: str = ""
@@ -22,6 +29,7 @@ class Setting:
     source: str = ""
     kind: str = "number"
     choices: tuple[str, ...] = ()
+    only_for: str = ""
 
 
 def setting(*values: Any, **named: Any) -> Any:
@@ -34,15 +42,19 @@ _RATE = "umol/m2/s"
 
 @dataclass(frozen=True)
 class Site:
-    latitude: float = setting("north of the equator", "deg", (-90, 90))
-    longitude: float = setting("east of Greenwich", "deg", (-180, 180))
+    latitude: float = setting("north of the equator", "deg", (-90, 90), only_for="farquhar")
+    longitude: float = setting("east of Greenwich", "deg", (-180, 180), only_for="farquhar")
     weather: str = setting("built-in climate or weather file", default="new-franklin", kind="text")
 
 
 @dataclass(frozen=True)
 class Season:
-    first_day: int = setting("first day of the year in leaf", "", (1, 366), kind="whole")
-    last_day: int = setting("last day of the year in leaf", "", (1, 366), kind="whole")
+    first_day: int = setting(
+        "first day of the year in leaf", "", (1, 366), kind="whole", only_for="farquhar"
+    )
+    last_day: int = setting(
+        "last day of the year in leaf", "", (1, 366), kind="whole", only_for="farquhar"
+    )
 
     @property
     def days(self) -> int:
@@ -57,11 +69,10 @@ class Weather:
 @dataclass(frozen=True)
 class Light:
     model: str = setting(
-        "expected light, or one random draw of it",
+        "how foliage shades foliage",
         default="voxel",
-        source="Lu 2006, 3.2.4",
         kind="choice",
-        choices=("voxel", "monte-carlo"),
+        choices=("voxel", "monte-carlo", "leaf-rays", "shoot-rays", "foliage-above"),
     )
     voxel_size: float = setting("edge of a voxel", "m", (0.01, 5), 0.2, "Lu 2006, 3.4.2")
     sky: tuple[int, int] = setting("zones x mean sectors a zone", "", (1, 90), "6x6", kind="grid")
@@ -72,20 +83,39 @@ class Light:
         "absorbed at later hits", "", (0, 1), 0.9, "Lu 2006, 3.2.4.3"
     )
     second_transmittance: float = setting("passed at later hits", "", (0, 1), 0, "Lu 2006, 3.2.4.3")
+    radiation: float = setting(
+        "the season's visible light in the open", "MJ/m2", (0, 1e4), only_for="linear"
+    )
+    extinction: Curve = setting(
+        "K of foliage on a segment, by the beam's angle from side-on", "", (0, 2), 0.5, kind="curve"
+    )
+    gap: Curve = setting(
+        "% of the sky blocked, by elevation; or a file", "", (0, 100), 0, kind="curve"
+    )
+    gap_light: float = setting("scales the gap to pass this much; 0 leaves it", "%", (0, 100), 0)
 
 
 @dataclass(frozen=True)
 class Photosynthesis:
     model: str = setting(
-        "leaf model",
+        "by half-hours of weather, by the season's absorbed light, or by relative light",
         default="farquhar",
-        source="Lu 2006, 3.2.5",
         kind="choice",
-        choices=("farquhar",),
+        choices=("farquhar", "linear", "light-ratio"),
     )
-    vcmax: float = setting("greatest rate of carboxylation at 25 °C", _RATE, (1, 500))
-    jmax: float = setting("greatest rate of electron transport at 25 °C", _RATE, (1, 1000))
-    rd: float = setting("leaf respiration at 25 °C", _RATE, (0, 50))
+    efficiency: float = setting(
+        "production per light absorbed", "kgC/MJ", (0, 1), only_for="linear"
+    )
+    unshaded_rate: float = setting(
+        "production per unshaded foliage", "1/yr", (0, 100), only_for="light-ratio"
+    )
+    vcmax: float = setting(
+        "greatest rate of carboxylation at 25 °C", _RATE, (1, 500), only_for="farquhar"
+    )
+    jmax: float = setting(
+        "greatest rate of electron transport at 25 °C", _RATE, (1, 1000), only_for="farquhar"
+    )
+    rd: float = setting("leaf respiration at 25 °C", _RATE, (0, 50), only_for="farquhar")
     q10: float = setting("rise of leaf respiration per 10 °C", "", (1, 5), 2, "Lu 2006, E12")
     co2: float = setting("CO2 in the air", "umol/mol", (50, 5000), 350, _LONG)
     o2: float = setting("O2 in the air", "mmol/mol", (1, 1000), 210, _LONG)
@@ -98,6 +128,29 @@ class Photosynthesis:
 @dataclass(frozen=True)
 class Foliage:
     specific_area: float = setting("leaf area per dry mass", "m2/kg", (0.5, 200))
+    respiration: float = setting("maintenance, besides Farquhar's Rd", "1/yr", (0, 5), 0)
+    filling: float = setting("share of its ellipse that a leaf fills", "", (0.05, 1), 1)
+    aspect: float = setting("width of that ellipse over its length", "", (0.01, 1), 1)
+    needle_length: float = setting("length of foliage on a segment", "m", (0.001, 1), 0.05)
+    needle_angle: float = setting("its angle from the axis", "deg", (1, 90), 45)
+
+    @property
+    def needle_reach(self) -> float:
+        return self.needle_length * math.sin(self.needle_angle)
+
+
+@dataclass(frozen=True)
+class Shoots:
+    slenderness: float = setting(
+        "length over radius of a new shoot; 0 for no such tie", "", (0, 1e4), 0
+    )
+    primary_heartwood: float = setting(
+        "share of that shoot's section that is heartwood", "", (0, 0.99), 0
+    )
+    foliage_per_surface: float = setting("foliage on that shoot's surface", "kg/m2", (0, 100), 0)
+    foliage_by_length: Curve = setting(
+        "m2 of leaves on a new shoot of at least each length", "", (0, 100), 0, kind="curve"
+    )
 
 
 @dataclass(frozen=True)
@@ -106,6 +159,12 @@ class Wood:
     foliage_per_sapwood: float = setting("foliage that sapwood can supply", "kgC/m2", (1, 5000))
     respiration: float = setting("maintenance per mass of sapwood", "1/yr", (0, 5))
     sapwood_senescence: float = setting("sapwood that turns to heartwood", "1/yr", (0, 1))
+    pipes: str = setting(
+        "what above a segment its sapwood must match",
+        default="foliage",
+        kind="choice",
+        choices=("foliage", "sapwood"),
+    )
 
 
 @dataclass(frozen=True)
@@ -132,6 +191,7 @@ class Parameters:
     light: Light
     photosynthesis: Photosynthesis
     foliage: Foliage
+    shoots: Shoots
     wood: Wood
     roots: Roots
     growth: Growth

@@ -4,6 +4,7 @@ import numpy as np
 
 from lignum_core.arrays import Floats, Indices
 from lignum_core.kernels import kernel
+from lignum_core.tree import Trees
 
 
 @kernel
@@ -38,3 +39,12 @@ def sum_above(parent: Indices, own: Floats) -> Floats:
         if parent[segment] >= 0:
             total[parent[segment]] += total[segment]
     return total
+
+
+def mean_light_above(trees: Trees, leaf_light: Floats, segment_light: Floats) -> Floats:
+    """For each segment, the mean light of the foliage on and above it; 0 if there is none."""
+    parent, size = trees.segments.parent, len(trees.segments.parent)
+    lit = trees.leaves.per_segment(trees.leaf_area * leaf_light, size)
+    lit = sum_above(parent, lit + trees.segments.foliage * segment_light)
+    foliage = sum_above(parent, trees.own_foliage())
+    return np.divide(lit, foliage, out=np.zeros(size), where=foliage > 0)

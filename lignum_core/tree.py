@@ -81,4 +81,5 @@ class Shape:
     bud_position: Vectors
     leaf_base: Vectors
     leaf_centre: Vectors
+    leaf_midrib: Vectors
     leaf_normal: Vectors

@@ -12,14 +12,16 @@ from lignum_core.tree import Segments, Trees
 
 
 def maintenance(trees: Trees, root_mass: Floats, species: Parameters, duration: float) -> Floats:
-    """Respiration of each tree's sapwood and roots in kgC (Lu 2006, E13)."""
+    """Respiration of each tree in kgC (Lu 2006, E13; Perttunen et al. 1996, eq. 8)."""
     segments = trees.segments
     sapwood = species.wood.density * trees.total(segments.sapwood_area * segments.length)
-    return duration * (species.wood.respiration * sapwood + species.roots.respiration * root_mass)
+    foliage = trees.total_foliage() / species.foliage.specific_area
+    rate = species.wood.respiration * sapwood + species.roots.respiration * root_mass
+    return duration * (rate + species.foliage.respiration * foliage)
 
 
 def aged_heartwood(segments: Segments, senescence: float, duration: float) -> Floats:
-    """Heartwood radii after a share of the sapwood has died (Perttunen et al. 1996)."""
+    """Heartwood radii after a share of the sapwood has died (Perttunen et al. 1996, eq. 17)."""
     died = senescence * duration * segments.sapwood_area
     return np.minimum(np.sqrt(segments.heartwood**2 + died / np.pi), segments.radius)
 

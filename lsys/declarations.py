@@ -18,6 +18,7 @@ from lsys.units import NUMBER, read_in_unit, read_unit, require_within, split_qu
 
 _LIMITS = re.compile(rf"\sin\s*\[\s*({NUMBER})\s*,\s*({NUMBER})\s*\]$")
 ANGLE_NAMES = ("angle", "δ", "delta")  # any of these is the angle of a turn that gives none
+Points = tuple[tuple[float, ...], tuple[float, ...]]  # a curve's x and y
 _RESERVED = ("self", "repeat", "and", "or", "not", "if", "else")
 
 
@@ -104,8 +105,7 @@ def read_parameters(document: Document, compiler: Compiler) -> dict[str, Express
     return parameters
 
 
-def read_curve(curve: Written, compiler: Compiler) -> Function:
-    """Straight lines between the points, and level beyond the first and the last."""
+def read_curve(curve: Written, compiler: Compiler) -> Points:
     points: list[tuple[float, ...]] = []
     for part in curve.word:
         if isinstance(part, Place) and part.text == ",":
@@ -118,8 +118,13 @@ def read_curve(curve: Written, compiler: Compiler) -> Function:
             raise InputError(place, "this point is out of order", "List points by rising x.")
     if len(points) < 2:
         raise InputError(curve.place, "a curve needs two points", "Write (0, 0) (1, 1).")
-    x, y = np.array(points).T
-    return Function(lambda value: np.interp(value, x, y))
+    x, y = zip(*points, strict=True)
+    return x, y
+
+
+def curve_function(points: Points) -> Function:
+    """Straight lines between the points, and level beyond the first and the last."""
+    return Function(lambda value: np.interp(value, *points))
 
 
 def _field(argument: Argument, compiler: Compiler) -> Field:

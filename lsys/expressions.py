@@ -100,7 +100,7 @@ class Compiler:
     """Turns syntax into expressions. `names` are the values in reach, by their names."""
 
     names: Mapping[str, Expression]
-    curves: Mapping[str, Function]
+    curves: dict[str, Function]
     units: Mapping[str, Unit]
     problems: Problems
     used: set[str] = field(default_factory=set)

@@ -5,7 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from lsys.alphabet import Alphabet, Dialect
-from lsys.declarations import read_alphabet, read_curve, read_parameters, whole_number
+from lsys.declarations import (
+    Points,
+    curve_function,
+    read_alphabet,
+    read_curve,
+    read_parameters,
+    whole_number,
+)
 from lsys.document import Document, RuleGroup
 from lsys.errors import InputError, Place, Problems, nearest, quoted
 from lsys.expressions import Compiler, constant
@@ -41,6 +48,7 @@ class Grammar:
     schedule: tuple[ScheduleLine, ...]
     length: int | None
     parameters: Mapping[str, float]
+    curves: Mapping[str, Points]
     used: frozenset[str]
 
     def all_phases(self) -> list[Phase]:
@@ -74,18 +82,25 @@ def _expression_compiler(document: Document, dialect: Dialect, problems: Problem
         if declared := re.match(r"(?i)(param|curve)\s+(\w+)", place.text):
             names.setdefault(declared[2], constant(1.0, place))
             curves[declared[2]] = FUNCTIONS["float"]
-    compiler = replace(compiler, names=names, curves=curves)
+    return replace(compiler, names=names, curves=curves)
+
+
+def _read_curves(document: Document, compiler: Compiler) -> dict[str, Points]:
+    """Each curve may use those declared before it."""
+    curves = {}
     for name, curve in document.curves.items():
-        curves[name] = FUNCTIONS["float"]
-        with problems.noting():
+        compiler.curves[name] = FUNCTIONS["float"]
+        with compiler.problems.noting():
             curves[name] = read_curve(curve, compiler)
-    return compiler
+            compiler.curves[name] = curve_function(curves[name])
+    return curves
 
 
 class _Builder:
     def __init__(self, document: Document, dialect: Dialect, problems: Problems) -> None:
         self.document, self.dialect, self.problems = document, dialect, problems
         self.compiler = _expression_compiler(document, dialect, problems)
+        self.curves = _read_curves(document, self.compiler)
         self.alphabet = read_alphabet(document, dialect, self.compiler)
         self.rules = RuleCompiler(self.alphabet, dialect, self.compiler)
         self.ignored = self._listed("ignore") | frozenset(dialect.ignored)
@@ -146,6 +161,9 @@ def compile_grammar(document: Document, dialect: Dialect, problems: Problems) ->
     builder = _Builder(document, dialect, problems)
     axiom, axiom_place = builder.axiom()
     finishing = {name: builder.phase(name, group) for name, group in document.finishing.items()}
+    named_in_settings = {
+        given.value.text for values in document.settings.values() for given in values
+    }
     return Grammar(
         alphabet=builder.alphabet,
         axiom=axiom,
@@ -156,5 +174,6 @@ def compile_grammar(document: Document, dialect: Dialect, problems: Problems) ->
         schedule=builder.schedule(),
         length=builder.length(),
         parameters={name: value.constant or 0.0 for name, value in builder.compiler.names.items()},
-        used=frozenset(builder.compiler.used),
+        curves=builder.curves,
+        used=frozenset(builder.compiler.used | named_in_settings),
     )

@@ -15,6 +15,10 @@ from lsys.string import LString
 # Half of a broad, pointed blade of area 1, from the stalk to the tip: along the midrib, and across.
 _HALF_BLADE = np.array([[0, 0], [-0.02, 0.33], [0.14, 0.55], [0.45, 0.52], [0.9, 0.23], [1.35, 0]])
 _BLADE = np.vstack([_HALF_BLADE, _HALF_BLADE[-2:0:-1] * [1, -1]])
+# Half of a shoot of length 1, whose needles point forwards.
+_TEETH = [point for at in np.arange(6) / 7 for point in ([at, 0.2], [at + 0.25, 1])]
+_HALF_BRUSH = np.array([*_TEETH, [0.85, 0.15], [1, 0]])
+_BRUSH = np.vstack([_HALF_BRUSH, _HALF_BRUSH[-2::-1] * [1, -1]])
 
 
 @dataclass(frozen=True)
@@ -39,18 +43,25 @@ def _blades(stalk_end: Vectors, midrib: Vectors, normal: Vectors, area: Floats) 
     return np.asarray(stalk_end[:, None] + size * outline)
 
 
-def tree_model(view: TreeView) -> Model:
-    """Foliage that sits on a segment itself is drawn as one blade at its tip."""
+def _brushes(view: TreeView, reach: float) -> Floats:
+    """Each needled shoot as a ragged outline that faces the viewer, thinner as it loses needles."""
+    segments, shape = view.trees.segments, view.shape
+    leafy = segments.foliage > 0
+    base, along = shape.segment_base[leafy], (shape.segment_tip - shape.segment_base)[leafy]
+    width = reach * np.clip(1.1 - 0.15 * view["TS", "age"][leafy], 0.4, 1) + segments.radius[leafy]
+    across = unit_vectors(np.cross(along, [0.01, 1, 0.01])) * width[:, None]
+    along = along + unit_vectors(along) * reach
+    return base[:, None] + _BRUSH[:, :1] * along[:, None] + _BRUSH[:, 1:] * across[:, None]
+
+
+def tree_model(view: TreeView, needle_reach: float = 0.035) -> Model:
     shape, trees = view.shape, view.trees
-    midrib = unit_vectors(shape.leaf_centre - shape.leaf_base)
-    leaves = _blades(shape.leaf_base, midrib, shape.leaf_normal, trees.leaf_area)
-    leafy = trees.segments.foliage > 0
-    heading = view.frames[1][view.rows("TS")][leafy]
-    normal = unit_vectors(np.cross(heading, [0.6, 0.48, 0.64]))
-    tufts = _blades(shape.segment_tip[leafy], heading, normal, trees.segments.foliage[leafy])
-    light = np.concatenate([view["Leaf", "light"], view["TS", "light"][leafy]])
-    blades = np.concatenate([leaves, tufts])
-    radius = trees.segments.radius
+    leaves = _blades(shape.leaf_base, shape.leaf_midrib, shape.leaf_normal, trees.leaf_area)
+    of_needles = (
+        0.65 * view["TS", "light"][trees.segments.foliage > 0]
+    )  # they are darker than leaves
+    light = np.concatenate([view["Leaf", "light"], of_needles])
+    blades, radius = [*leaves, *_brushes(view, needle_reach)], trees.segments.radius
     return Model(shape.segment_base, shape.segment_tip, radius, 0 * radius, blades, light)
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from lignum.spreadsheet import Table
+from lignum.spreadsheet import Table, plain_words
 from lignum.weather.dates import read_times
 from lignum.weather.record import PHOTONS_PER_JOULE, VISIBLE_SHARE, Record, without_missing_marks
 from lsys.errors import InputError, quoted
@@ -40,16 +40,11 @@ _REMEDY = "Name the columns time, temperature and either radiation (W/m2) or par
 _DIMMEST_PEAK = 2e-5  # mol/m²/s; a brightest hour below this is in another unit
 
 
-def _plain(text: str) -> str:
-    folded = text.lower().translate(str.maketrans("\u00b5\u03bc²¹\u00ba", "uu21 "))
-    return " ".join(re.findall(r"[a-z0-9]+", folded))
-
-
 def _meaning(name: str) -> tuple[str, str] | None:
     """The quantity that a header names, and its unit."""
     label, bracketed = (*re.split(r"[(\[]", name, maxsplit=1), "")[:2]
     for quantity, pattern in _NAMES.items():
-        if found := re.fullmatch(f"{pattern}(?P<unit>{_UNIT})", _plain(label)[:80]):
+        if found := re.fullmatch(f"{pattern}(?P<unit>{_UNIT})", plain_words(label)[:80]):
             return quantity, bracketed or found["unit"]
     return None
 
@@ -77,7 +72,9 @@ def _columns(table: Table) -> dict[str, tuple[int, str]]:
 
 
 def _unit_key(unit: str) -> str:
-    return re.sub(r"^(?:degrees?|deg|o)|photons?|per|(?<=s)1$", "", _plain(unit).replace(" ", ""))
+    return re.sub(
+        r"^(?:degrees?|deg|o)|photons?|per|(?<=s)1$", "", plain_words(unit).replace(" ", "")
+    )
 
 
 def _look_up(table: Table, column: int, known: Mapping[str, Conversion], key: str) -> Conversion:

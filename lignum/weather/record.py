@@ -6,10 +6,11 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE
 from lsys.errors import InputError, Source
 
 VISIBLE_SHARE = 0.45  # of the energy in shortwave radiation
-PHOTONS_PER_JOULE = VISIBLE_SHARE * 4.57e-6  # mol of visible photons per joule of shortwave
+PHOTONS_PER_JOULE = VISIBLE_SHARE * PHOTONS_PER_VISIBLE_JOULE  # of shortwave
 ABOVE_THE_AIR = 1361 * PHOTONS_PER_JOULE  # mol/m²/s across the beam
 MISSING_BELOW = -900  # -999 and -9999 mark missing values
 _LIMITS = {"temperature": (-80.0, 65.0, 1.0, "°C"), "light": (-1e-4, 3.3e-3, 1e6, "µmol/m²/s")}

@@ -63,6 +63,13 @@ def _built_in(name: str, species: Species) -> Weather:
 def choose_weather(species: Species, given: str | os.PathLike[str] | None) -> Weather:
     """The weather that is `given`, or else the species' own, whose path starts from its file."""
     parameters = species.parameters
+    if not species.needs_weather:
+        if given is not None:
+            cause = f"this species has {parameters.photosynthesis.model} photosynthesis, which takes no weather"
+            raise InputError(
+                "--weather", cause, "Leave it out; weather.light_scale changes its light."
+            )
+        return Weather("", "")
     name = parameters.site.weather if given is None else os.fspath(given)
     if name in CLIMATES:
         return _built_in(name, species)

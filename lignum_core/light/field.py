@@ -5,10 +5,23 @@ step, so it is asked about each direction once, and the half-hours only weight i
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from lignum_core.arrays import Floats, Indices, Vectors
 from lignum_core.light.sky import Sky
+from lignum_core.parameters import Light
+
+
+class Optics(NamedTuple):
+    """Shares of a beam at its first hit, and the share absorbed of what has come through a leaf."""
+
+    absorptance: float
+    transmittance: float
+    second_absorptance: float
+
+    @classmethod
+    def of(cls, light: Light) -> "Optics":
+        return cls(light.absorptance, light.transmittance, light.second_absorptance)
 
 
 @dataclass(frozen=True)
@@ -22,7 +35,7 @@ class Canopy:
 
 @dataclass(frozen=True)
 class Skylight:
-    """Per cell and unit of diffuse flux: `incident` on the horizontal, `absorbed` per leaf area."""
+    """Per cell and unit of diffuse flux: light `incident` on a sensor, and `absorbed` per leaf area."""
 
     incident: Floats
     absorbed: Floats
@@ -44,6 +57,7 @@ class Sunlight:
 class LightField(Protocol):
     cell: Indices  # of each patch
     area: Floats  # of each cell
+    level_sensor: bool  # whether incident light is that on the horizontal, or from all sides
 
     def skylight(self, sky: Sky) -> Skylight: ...
 

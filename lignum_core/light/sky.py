@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.parameters import Light
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,27 @@ def overcast_sky(zones: int, azimuths: int) -> Sky:
     directions = np.vstack([around, [0.0, 0.0, 1.0]])
     radiation = (1 + 2 * directions[:, 2]) * np.append((solid_angle / counts)[zone], cap)
     return Sky(directions, radiation / (radiation * directions[:, 2]).sum())
+
+
+def _unscaled_openness(light: Light, directions: Vectors) -> Floats:
+    elevation = np.degrees(np.arcsin(np.clip(directions[:, 2], -1, 1)))
+    return 1 - np.interp(elevation, *light.gap) / 100
+
+
+def openness(light: Light, directions: Vectors) -> Floats:
+    """The share of light that the trees around a gap let through (Perttunen et al. 2001, Fig. 4).
+
+    With `gap_light`, it is scaled to pass that share to a spherical sensor, but never above 1.
+    """
+    sky = overcast_sky(*light.sky)
+    passed = (sky.radiation * _unscaled_openness(light, sky.directions)).sum() / sky.radiation.sum()
+    scale = light.gap_light / passed if light.gap_light and passed else 1
+    return np.minimum(scale * _unscaled_openness(light, directions), 1)
+
+
+def sky_of(light: Light) -> Sky:
+    """The sectors that a species sees, per unit of light on the horizontal in the open."""
+    sky = overcast_sky(*light.sky)
+    radiation = sky.radiation * openness(light, sky.directions)
+    seen = (radiation > 0) | (sky.directions[:, 2] == 1)
+    return Sky(sky.directions[seen], radiation[seen])

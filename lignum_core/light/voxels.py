@@ -12,7 +12,7 @@ import numpy as np
 
 from lignum_core.arrays import Floats, Indices, Vectors, sum_by
 from lignum_core.kernels import in_threads, kernel, slices
-from lignum_core.light.field import Canopy, Skylight, Sunlight
+from lignum_core.light.field import Canopy, Optics, Skylight, Sunlight
 from lignum_core.light.sky import Sky
 from lignum_core.parameters import Light
 
@@ -20,6 +20,7 @@ MAX_VOXELS_ACROSS = 2000
 SKY_PARTS = 8
 DIRECTIONS_AT_ONCE = 8
 NO_DRAW = -1
+_ANGLES_OVER_A_SPHERE = np.degrees(np.arcsin(np.linspace(0.025, 0.975, 20)))
 _SKY_DRAWS = 1 << 20  # sectors are numbered from here, and positions of the sun from 0
 
 
@@ -36,7 +37,7 @@ class Voxels(NamedTuple):
     order: Indices  # the voxels sorted along each axis
     big_leaf: Floats  # leaf area times the mean normal
     one_leaf: Floats  # the share of that area in one leaf of typical size
-    unoriented: Floats  # the area of foliage that faces all ways
+    unoriented: Floats  # the area that foliage facing all ways projects in any direction
     per_area: Floats  # 1 / leaf area, or 0
 
 
@@ -92,11 +93,11 @@ def _hit_chances(voxels: Voxels, direction: Floats, section: float, hit: Floats)
     """
     x, y, z = direction[0] / section, direction[1] / section, direction[2] / section
     leaf_x, leaf_y, leaf_z = voxels.big_leaf[0], voxels.big_leaf[1], voxels.big_leaf[2]
-    one_leaf, unoriented, half = voxels.one_leaf, voxels.unoriented, 0.5 / section
+    one_leaf, unoriented, per_section = voxels.one_leaf, voxels.unoriented, 1 / section
     for voxel in range(len(hit)):
         projected = abs(leaf_x[voxel] * x + leaf_y[voxel] * y + leaf_z[voxel] * z)
         first = min(projected * one_leaf[voxel], 1.0)
-        rest = projected - first + half * unoriented[voxel]
+        rest = projected - first + per_section * unoriented[voxel]
         hit[voxel] = first + (1 - first) * hit_probability(rest)
 
 
@@ -152,7 +153,7 @@ def sweep(
 def _add_sectors(
     radiation: Floats,
     directions: Vectors,
-    optics: tuple[float, float, float],
+    optics: Optics,
     light: tuple[Floats, Floats, Floats],
     incident: Floats,
     absorbed: Floats,
@@ -169,7 +170,7 @@ def _add_sectors(
             ]
 
 
-def voxelise(canopy: Canopy, size: float) -> tuple[Voxels, Indices, Floats]:
+def voxelise(canopy: Canopy, size: float, extinction: float) -> tuple[Voxels, Indices, Floats]:
     """The occupied voxels, each patch's voxel, and each voxel's leaf area.
 
     The origin is the middle of a voxel's floor, so that a stem does not stand on an edge.
@@ -192,7 +193,16 @@ def voxelise(canopy: Canopy, size: float) -> tuple[Voxels, Indices, Floats]:
     order = np.argsort(index.astype(np.int16), axis=1, kind="stable")
     per_area = np.divide(1, area, out=np.zeros_like(area), where=area > 1e-300)
     return (
-        Voxels(size, index, extent, order, big_leaf, one_leaf, area - flat_area, per_area),
+        Voxels(
+            size,
+            index,
+            extent,
+            order,
+            big_leaf,
+            one_leaf,
+            extinction * (area - flat_area),
+            per_area,
+        ),
         cell,
         area,
     )
@@ -201,8 +211,11 @@ def voxelise(canopy: Canopy, size: float) -> tuple[Voxels, Indices, Floats]:
 class VoxelLight:
     """The light field of a canopy. `key` seeds the draws of the Monte Carlo model."""
 
+    level_sensor = True
+
     def __init__(self, canopy: Canopy, settings: Light, key: int, threads: int) -> None:
-        self.voxels, self.cell, self.area = voxelise(canopy, settings.voxel_size)
+        extinction = np.interp(_ANGLES_OVER_A_SPHERE, *settings.extinction).mean()
+        self.voxels, self.cell, self.area = voxelise(canopy, settings.voxel_size, extinction)
         self.settings, self.threads = settings, threads
         self.key = key >> 1 if settings.model == "monte-carlo" else NO_DRAW
 
@@ -218,7 +231,7 @@ class VoxelLight:
     def skylight(self, sky: Sky) -> Skylight:
         """The diffuse light of every voxel (Lu 3.2.4.4)."""
         settings, sectors = self.settings, len(sky.radiation)
-        optics = settings.absorptance, settings.transmittance, settings.second_absorptance
+        optics = Optics.of(settings)
 
         def add_up(part: slice) -> Floats:
             sums, beams, light = (

@@ -1,0 +1,31 @@
+"""Production from a whole season's radiation, for the models that need no weather."""
+
+import numpy as np
+
+from lignum_core.arrays import Floats
+from lignum_core.assimilation import Assimilation
+from lignum_core.light.field import LightField
+from lignum_core.light.sky import sky_of
+from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE, Parameters
+
+
+def by_light_ratio(light: Floats, species: Parameters, duration: float) -> Assimilation:
+    """P0 times the light ratio, for each unit of foliage (Perttunen et al. 1996, eq. 7)."""
+    unshaded = species.photosynthesis.unshaded_rate * species.weather.light_scale * duration
+    return Assimilation(unshaded * light / species.foliage.specific_area, 0 * light, light, 0.0)
+
+
+def by_absorbed_light(field: LightField, species: Parameters, share: float) -> Assimilation:
+    """In proportion to absorbed radiation (Perttunen et al. 1998, eq. 3; 2001, eq. 10).
+
+    `share` is the step's share of the year. Light is relative to that on an unshaded sensor under
+    the same sky (1998, eq. 12; 2001, eq. 16).
+    """
+    sky = sky_of(species.light)
+    skylight = field.skylight(sky)
+    unshaded = (sky.radiation * (sky.directions[:, 2] if field.level_sensor else 1)).sum()
+    light: Floats = np.round(skylight.incident[field.cell] / max(float(unshaded), 1e-300), 6)
+    joules = species.light.radiation * species.weather.light_scale * share
+    absorbed = joules * skylight.absorbed[field.cell]
+    gross = species.photosynthesis.efficiency * absorbed
+    return Assimilation(gross, absorbed * PHOTONS_PER_VISIBLE_JOULE, light, 0.0)

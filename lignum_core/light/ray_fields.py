@@ -1,0 +1,120 @@
+"""The two ray models as light fields: a ray leaves each leaf or shoot for each direction."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors, weighted_rows
+from lignum_core.kernels import in_threads, slices
+from lignum_core.light.field import Optics, Skylight, Sunlight
+from lignum_core.light.rays import Cylinders, Ellipses, shade_by_cylinders, shade_by_ellipses
+from lignum_core.light.sky import Sky
+from lignum_core.parameters import Curve
+
+DIRECTIONS_AT_ONCE = 16
+_WORK_PER_RAY = 10
+
+
+def _cosines(directions: Vectors, axes: Vectors) -> Floats:
+    x, y, z = np.ascontiguousarray(axes.T)
+    return np.abs(directions[:, :1] * x + directions[:, 1:2] * y + directions[:, 2:] * z)
+
+
+class RayLight(ABC):
+    """Each cell is one point. `cell` says which point each patch of the canopy takes its light from."""
+
+    level_sensor: bool
+
+    def __init__(self, cell: Indices, area: Floats, optics: Optics, threads: int) -> None:
+        self.cell, self.area, self.optics, self.threads = cell, area, optics, threads
+
+    @abstractmethod
+    def _trace(self, directions: Vectors) -> tuple[Floats, Floats, Floats]:
+        """The share of each beam that arrives clear, the share that arrives in all, the exposure."""
+
+    def skylight(self, sky: Sky) -> Skylight:
+        """Perttunen et al. 1998, eqs 7 and 10; 2001, eqs 6 and 8."""
+        first, _, second = self.optics
+        sensed = sky.radiation * (sky.directions[:, 2] if self.level_sensor else 1)
+
+        def add_up(rows: slice) -> Floats:
+            clear, total, exposure = self._trace(sky.directions[rows])
+            kept = ((first - second) * clear + second * total) * exposure
+            return np.array(
+                [weighted_rows(sensed[rows], total), weighted_rows(sky.radiation[rows], kept)]
+            )
+
+        parts, work = slices(len(sensed), DIRECTIONS_AT_ONCE), len(sensed) * len(self.area)
+        return Skylight(
+            *np.sum(in_threads(add_up, parts, self.threads, _WORK_PER_RAY * work), axis=0)
+        )
+
+    def sunlight(self, directions: Vectors, first: int) -> Sunlight:
+        light = np.empty((3, len(directions), len(self.area)))
+
+        def fill(rows: slice) -> None:
+            clear, total, exposure = self._trace(directions[rows])
+            light[:, rows] = clear, (total - clear) / (self.optics.transmittance or 1), exposure
+
+        parts = slices(len(directions), DIRECTIONS_AT_ONCE)
+        in_threads(fill, parts, self.threads, _WORK_PER_RAY * light[0].size)
+        return Sunlight(*light)
+
+
+class LeafLight(RayLight):
+    """Elliptical leaves (Perttunen et al. 2001). The cells are the leaves, and then the `probes`."""
+
+    level_sensor = True
+
+    def __init__(
+        self, leaves: Ellipses, probes: Vectors, cell: Indices, optics: Optics, threads: int
+    ) -> None:
+        spanned = np.vstack([np.cross(leaves.major, leaves.minor), np.zeros_like(probes)])
+        size = np.linalg.norm(spanned, axis=1)
+        area = np.pi * size * np.append(1 - leaves.gap, np.zeros(len(probes)))
+        super().__init__(cell, area, optics, threads)
+        self.leaves, self.points = leaves, np.vstack([leaves.centre, probes])
+        self.normal = spanned / np.maximum(size, 1e-300)[:, None]
+
+    def _trace(self, directions: Vectors) -> tuple[Floats, Floats, Floats]:
+        """The exposure is the cosine of eq. 7."""
+        clear, total = np.empty((2, len(directions), len(self.points)))
+        shade_by_ellipses(self.points, self.leaves, directions, clear, total)
+        return clear, total, _cosines(directions, self.normal)
+
+
+class ShootLight(RayLight):
+    """Conifer shoots (Perttunen et al. 1998). The cells are the middles of the `measured` ones.
+
+    `extinction` is K against the beam's angle to the plane across the shoot, in degrees.
+    """
+
+    level_sensor = False  # eq. 12
+
+    def __init__(
+        self,
+        shoots: Cylinders,
+        measured: Indices,
+        cell: Indices,
+        extinction: Curve,
+        optics: Optics,
+        threads: int,
+    ) -> None:
+        self.length, self.radius = shoots.length[measured], shoots.foliage_radius[measured]
+        area = shoots.density[measured] * np.pi * self.radius**2 * self.length
+        super().__init__(cell, area, optics, threads)
+        self.shoots, self.measured, self.extinction = shoots, measured, extinction
+        self.points = shoots.base[measured] + shoots.axis[measured] * self.length[:, None] / 2
+
+    def _trace(self, directions: Vectors) -> tuple[Floats, Floats, Floats]:
+        """The exposure is eqs 8 and 9, where a beam from the side sees 2LR."""
+        sine = np.minimum(_cosines(directions, self.shoots.axis), 1)
+        k = np.interp(np.degrees(np.arcsin(sine)), *self.extinction)
+        depth = np.empty((len(directions), len(self.points)))
+        shade_by_cylinders(self.points, self.measured, self.shoots, directions, k, depth)
+        sine, k, arriving = sine[:, self.measured], k[:, self.measured], np.exp(-depth)
+        outline = (
+            2 * self.length * self.radius * np.sqrt(1 - sine**2) + np.pi * self.radius**2 * sine
+        )
+        caught = -np.expm1(-k * self.area / np.maximum(outline, 1e-300)) * outline
+        return arriving, arriving, caught / np.maximum(self.area, 1e-300)
