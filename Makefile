@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/rays.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

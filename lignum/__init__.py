@@ -6,6 +6,7 @@ The names below are the whole public API; docs/python.md describes them.
 from lignum.authoring import check, list_builtins, new
 from lignum.deriving import derivation, derive
 from lignum.growing import resume, run
+from lignum.illuminating import light
 from lignum.inspecting import info, show
 from lignum.plotting import plot
 from lignum.result import Result
@@ -23,6 +24,7 @@ __all__ = [
     "derivation",
     "derive",
     "info",
+    "light",
     "list_builtins",
     "new",
     "plot",

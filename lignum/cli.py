@@ -253,6 +253,33 @@ def info(
     print(json.dumps(measures, indent=2) if as_json else table)
 
 
+@command("light")
+def light(
+    scene: Annotated[str, Argument(metavar="SCENE", help="A run, a printed tree, or a table.")],
+    out: Annotated[str, Option(metavar="FILE.csv", help="Gets a row for each leaf or shoot.")],
+    sky: Annotated[
+        str | None, Option(metavar="NxM", help="Zones by sectors. [default: 6x6]")
+    ] = None,
+    radiation: Annotated[
+        float | None, Option(metavar="R", help="On the horizontal. [default: 1200]")
+    ] = None,
+    extinction: Annotated[str | None, Option(metavar="FILE", help="K by inclination.")] = None,
+    species: OfSpecies = None,
+    threads: Threads = None,
+) -> None:
+    """Work out the light on every leaf or shoot, by exact rays."""
+    lignum.light(
+        scene,
+        out,
+        sky=sky,
+        radiation=radiation,
+        extinction=extinction,
+        species=species,
+        threads=threads,
+    )
+    print(out)
+
+
 @command("plot")
 def plot(
     target: Annotated[str, Argument(metavar="RUN|TREEFILE|GRAMMAR", help="What to draw.")],

@@ -19,7 +19,7 @@ def _columns(header: list[str], quantity: str) -> list[int]:
 
 
 def read_curve_file(source: Source, quantity: str, example: str, highest: float) -> Curve:
-    """`quantity` is a pattern for the second column's name, whose values run from 0 to `highest`."""
+    """`quantity` is a pattern for the name of a column whose values run from 0 to `highest`."""
     remedy = f"Give a header like '{example}', and a row for each angle from 0 to 90 degrees."
     table = read_table(source, lambda cells: len(_columns(cells, quantity)) == 2)
     if table is None or not table.rows:

@@ -41,6 +41,16 @@ def replay(recipe: Recipe, before: LString) -> list[Stage]:
     return stages
 
 
+def in_leaf(strings: list[LString]) -> LString:
+    """The last of a step's strings that has foliage, so that a tree is not seen bare in autumn."""
+    leafy = (
+        s
+        for s in reversed(strings)
+        if s.column("Leaf", "area").any() or s.column("TS", "foliage").any()
+    )
+    return next(leafy, strings[-1])
+
+
 def _after_phase(folder: RunFolder, step: int, phase: str) -> LString:
     if step == 0:
         raise InputError(

@@ -12,12 +12,12 @@ from bridge.state import step_of
 from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
 from lignum.deriving import steps_of
 from lignum.growing import stored_result
-from lignum.inspecting import chosen_step, replay, tree_in_file
+from lignum.inspecting import chosen_step, in_leaf, replay, tree_in_file
 from lignum.options import require_whole
 from lignum.printed_tree import is_printed_tree
 from lignum.result import Result
 from lignum.run_folder import RunFolder, is_run
-from lignum.storage import write_atomically
+from lignum.storage import write_output
 from lsys.declarations import ANGLE_NAMES
 from lsys.derivation import Step, decompose
 from lsys.errors import InputError
@@ -32,16 +32,6 @@ DEFAULT_ANGLE = 60.0  # as in L-Py
 MAX_SHAPES = 1_000_000
 
 
-def _in_leaf(strings: list[LString]) -> LString:
-    """The last of a step's strings that has foliage, so that a tree is not drawn bare in autumn."""
-    leafy = (
-        s
-        for s in reversed(strings)
-        if s.column("Leaf", "area").any() or s.column("TS", "foliage").any()
-    )
-    return next(leafy, strings[-1])
-
-
 def _run_figure(result: Result) -> Figure:
     from bridge.view import TreeView
     from lignum.figures.model import tree_model
@@ -49,7 +39,7 @@ def _run_figure(result: Result) -> Figure:
 
     recipe, summary = result._recipe, result.summary
     stages = [] if result._previous is None else replay(recipe, result._previous)
-    string = _in_leaf([*(stage.view.string for stage in stages), result.string])
+    string = in_leaf([*(stage.view.string for stage in stages), result.string])
     summary = summary[summary["tree"] == 0]
     steps = summary["step"].to_numpy()
     ages = (steps - steps[-1] + step_of(result.string)) / len(recipe.species.steps)
@@ -74,9 +64,7 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
     grammar, start = checked.grammar, checked.document.start
     title = f"{Path(start.source.name).stem}, step {last.number}"
     if checked.species:
-        return _tree_figure(
-            _in_leaf([*(done.before for done in last.rewrites), last.string]), title
-        )
+        return _tree_figure(in_leaf([*(done.before for done in last.rewrites), last.string]), title)
     passes = decompose(last.string, grammar.interpretation, surroundings)
     string = passes[-1].after if passes else last.string
     if grammar.alphabet.flags(["F", "G", "TS", "Leaf", "{"])[string.codes].sum() > MAX_SHAPES:
@@ -94,12 +82,7 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
 def _save(figure: Figure, path: Path) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, picture.getvalue())
-    except OSError as error:
-        cause = f"cannot write the figure: {(error.strerror or str(error)).lower()}"
-        raise InputError(str(path), cause, "Choose another place with --out.") from None
+    write_output(path, picture.getvalue())
 
 
 def plot(

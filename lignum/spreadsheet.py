@@ -97,6 +97,11 @@ def split_cells(line: str, separator: str, *, stamps: bool = False) -> list[str]
     return [cell.strip().removeprefix("'") for cell in cells]
 
 
+def is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's errors, such as #N/A and #DIV/0!, begin with a # too, but are cells."""
+    return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?]|#+$)", cells[0]))
+
+
 def _body(source: Source, header: list[str], header_line: int, separator: str) -> Table:
     rows, lines = [], []
     width = max(index for index, name in enumerate(header) if name) + 1
@@ -104,7 +109,7 @@ def _body(source: Source, header: list[str], header_line: int, separator: str) -
         cells = split_cells(line, separator)
         if len(cells) > len(header):
             cells = split_cells(line, separator, stamps=True)
-        if not any(cells) or cells == header or re.match(r"#(?!N/A)", cells[0]):
+        if not any(cells) or cells == header or is_comment(cells):
             continue
         if any(cells[len(header) :]):
             cause = f"this row has {len(cells)} cells, and the header {width}"

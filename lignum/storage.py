@@ -12,6 +12,7 @@ import numpy as np
 
 from lignum_core.halfhours import HalfHours
 from lsys.alphabet import Alphabet
+from lsys.errors import InputError
 from lsys.string import LString
 
 PARTIAL = ".partial"
@@ -26,6 +27,16 @@ def write_atomically(path: Path, data: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_output(path: Path, data: bytes) -> None:
+    """Write the file that a user named with --out."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, data)
+    except OSError as error:
+        cause = f"cannot write this file: {(error.strerror or str(error)).lower()}"
+        raise InputError(str(path), cause, "Choose another place with --out.") from None
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:

@@ -16,7 +16,7 @@ def by_light_ratio(light: Floats, species: Parameters, duration: float) -> Assim
 
 
 def by_absorbed_light(field: LightField, species: Parameters, share: float) -> Assimilation:
-    """In proportion to absorbed radiation (Perttunen et al. 1998, eq. 3; 2001, eq. 10).
+    """In proportion to intercepted radiation (Perttunen et al. 1998, eq. 3; 2001, eq. 10).
 
     `share` is the step's share of the year. Light is relative to that on an unshaded sensor under
     the same sky (1998, eq. 12; 2001, eq. 16).
@@ -27,5 +27,6 @@ def by_absorbed_light(field: LightField, species: Parameters, share: float) -> A
     light: Floats = np.round(skylight.incident[field.cell] / max(float(unshaded), 1e-300), 6)
     joules = species.light.radiation * species.weather.light_scale * share
     absorbed = joules * skylight.absorbed[field.cell]
-    gross = species.photosynthesis.efficiency * absorbed
+    intercepted = absorbed / (species.light.absorptance or 1)
+    gross = species.photosynthesis.efficiency * intercepted
     return Assimilation(gross, absorbed * PHOTONS_PER_VISIBLE_JOULE, light, 0.0)

@@ -104,7 +104,7 @@ class Photosynthesis:
         choices=("farquhar", "linear", "light-ratio"),
     )
     efficiency: float = setting(
-        "production per light absorbed", "kgC/MJ", (0, 1), only_for="linear"
+        "production per light intercepted", "kgC/MJ", (0, 1), only_for="linear"
     )
     unshaded_rate: float = setting(
         "production per unshaded foliage", "1/yr", (0, 100), only_for="light-ratio"

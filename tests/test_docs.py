@@ -70,7 +70,11 @@ def setting_rows():
             if setting.kind == "grid"
             else allowed
         )
-        default = "required" if setting.default is None else setting.default
+        default = (
+            f"required{f' for {setting.only_for}' * bool(setting.only_for)}"
+            if setting.default is None
+            else setting.default
+        )
         source = f" ({setting.source})" * bool(setting.source)
         yield f"| `{name}` | {setting.meaning}{source} | {setting.unit} | {allowed} | {default} |"
 
@@ -103,3 +107,16 @@ def test_every_public_name_and_column_is_described():
     python, commands = read(ROOT / "docs" / "python.md"), read(ROOT / "docs" / "commands.md")
     assert [name for name in lignum.__all__ if f"`{name}" not in python] == []
     assert [name for name in lignum.run("sapling", 0).summary if f"`{name}`" not in commands] == []
+
+
+def test_the_equations_are_mapped_to_functions_that_exist():
+    cited = re.findall(
+        r"((?:`\w+`(?: and )?)+) in `([\w/]+\.py)`", read(ROOT / "docs" / "papers.md")
+    )
+    assert len(cited) > 30
+    for names, file in cited:
+        source = read(
+            ROOT / file if file.startswith(("bridge/", "lignum/")) else ROOT / "lignum_core" / file
+        )
+        for name in re.findall(r"`(\w+)`", names):
+            assert re.search(rf"(def|class) {name}\b", source), (name, file)

@@ -65,7 +65,7 @@ def choose_weather(species: Species, given: str | os.PathLike[str] | None) -> We
     parameters = species.parameters
     if not species.needs_weather:
         if given is not None:
-            cause = f"this species has {parameters.photosynthesis.model} photosynthesis, which takes no weather"
+            cause = f"{parameters.photosynthesis.model} photosynthesis takes no weather"
             raise InputError(
                 "--weather", cause, "Leave it out; weather.light_scale changes its light."
             )

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lignum.spreadsheet import MAX_LINES_ABOVE_HEADER, Table, split_cells
+from lignum.spreadsheet import MAX_LINES_ABOVE_HEADER, Table, is_comment, split_cells
 from lignum.weather.record import Record, day_number, without_missing_marks
 from lsys.errors import InputError, Source
 
@@ -33,7 +33,7 @@ def find_table(source: Source) -> Table | None:
             rows = {
                 n: split_cells(text, separator) for n, text in enumerate(lines[first:], first + 1)
             }
-            rows = {n: row for n, row in rows.items() if any(row) and not row[0].startswith("#")}
+            rows = {n: row for n, row in rows.items() if any(row) and not is_comment(row)}
             for number in (n for n, row in rows.items() if len(row) < WIDTH or any(row[WIDTH:])):
                 cause = f"this row has {len(rows[number])} values, and the table needs {WIDTH}"
                 raise InputError(source.line(number), cause, "Complete the row, or remove it.")

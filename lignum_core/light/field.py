@@ -35,7 +35,7 @@ class Canopy:
 
 @dataclass(frozen=True)
 class Skylight:
-    """Per cell and unit of diffuse flux: light `incident` on a sensor, and `absorbed` per leaf area."""
+    """Per cell and unit of diffuse flux: `incident` on a sensor, `absorbed` per leaf area."""
 
     incident: Floats
     absorbed: Floats

@@ -21,7 +21,7 @@ def _cosines(directions: Vectors, axes: Vectors) -> Floats:
 
 
 class RayLight(ABC):
-    """Each cell is one point. `cell` says which point each patch of the canopy takes its light from."""
+    """Each cell is one point. `cell` says which point each patch takes its light from."""
 
     level_sensor: bool
 
@@ -30,7 +30,7 @@ class RayLight(ABC):
 
     @abstractmethod
     def _trace(self, directions: Vectors) -> tuple[Floats, Floats, Floats]:
-        """The share of each beam that arrives clear, the share that arrives in all, the exposure."""
+        """The shares of each beam that arrive clear and in all, and the exposure."""
 
     def skylight(self, sky: Sky) -> Skylight:
         """Perttunen et al. 1998, eqs 7 and 10; 2001, eqs 6 and 8."""
@@ -62,7 +62,7 @@ class RayLight(ABC):
 
 
 class LeafLight(RayLight):
-    """Elliptical leaves (Perttunen et al. 2001). The cells are the leaves, and then the `probes`."""
+    """Elliptical leaves (Perttunen et al. 2001). The cells are the leaves, then the `probes`."""
 
     level_sensor = True
 

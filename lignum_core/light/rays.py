@@ -17,7 +17,7 @@ _TINY = 1e-12
 
 
 class Ellipses(NamedTuple):
-    """Leaves. A ray that meets one misses its blade by the chance `gap`, and keeps `passed` in all."""
+    """Leaves. Of a beam through one, `gap` misses the blade, and `passed` gets through in all."""
 
     centre: Vectors
     major: Vectors  # the semi-axes, in m
@@ -121,7 +121,7 @@ def shade_by_ellipses(
 ) -> None:
     """Perttunen et al. 2001, eqs 4 and 5. Each direction gets a row of `clear` and of `total`.
 
-    `total` is the share of the beam that reaches each point, and `clear` the part that met no blade.
+    `total` is the share of the beam that reaches each point, and `clear` what met no blade.
     """
     gaps, passed = np.empty(len(points)), np.empty(len(points))
     for row in range(len(directions)):

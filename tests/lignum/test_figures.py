@@ -8,7 +8,7 @@ from lignum.figures.model import turtle_model
 
 @pytest.mark.parametrize("name", lignum.list_builtins())
 def test_every_built_in_draws_something(here, name):
-    lignum.plot(name, "figure.png")
+    lignum.plot(name, "figure.png", steps=8 if name.startswith(("scots", "sugar")) else None)
     below_the_title = imread("figure.png")[60:, :, :3]
     assert 0.003 < (below_the_title.min(axis=2) < 0.8).mean() < 0.6
 

@@ -7,8 +7,8 @@ from lignum_core.light.field import Canopy
 
 @pytest.fixture
 def parameters():
-    """The cottonwood's parameters, with any overrides."""
-    return lambda *overrides: load(builtin("cottonwood"), overrides).species.parameters
+    """A species' parameters, with any overrides."""
+    return lambda *changes, species="cottonwood": load(builtin(species), changes).species.parameters
 
 
 @pytest.fixture

@@ -68,6 +68,33 @@ def plain_cost(scale, wood, prices):
     return prices.wood * volume + prices.foliage * gain @ wood.leafiness
 
 
+def plain_conifer_cost(scale, wood, prices):
+    """Perttunen et al. 1996, eqs 11 to 13 and 16, with steps of foliage as in 2001, Table 3."""
+    gain = scale * wood.demand
+    radius, length = gain * prices.stoutness, wood.length + gain
+    foliage = prices.foliage_per_surface * 2 * np.pi * gain * radius + gain * wood.leafiness
+    foliage += np.select([gain >= 0.2, gain >= 0.03], [0.02, 0.01])
+    heartwood = wood.heartwood_area + prices.primary_heartwood * np.pi * radius**2
+
+    def area(s):
+        above = [child for child in children(wood.parent, s) if length[child] > 0]
+        sapwood = sum(area(child) - heartwood[child] for child in above)
+        pipes = heartwood[s] + sapwood + prices.pipe * (wood.foliage[s] + foliage[s])
+        return max(wood.area[s], np.pi * radius[s] ** 2, pipes, *map(area, above))
+
+    volume = sum(area(s) * length[s] for s in range(len(gain))) - wood.area @ wood.length
+    return prices.wood * volume + prices.foliage * foliage.sum()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_cost_of_conifer_shoots_agrees_with_its_plain_twin(seed):
+    steps = np.array([[0.03, 0.2], [0.01, 0.02]])
+    wood, prices = random_wood(seed, 25), Prices(*PRICES[:4], True, 0.01, 0.6, 17.5, steps)
+    for scale in (0.0, 0.1, 0.6):
+        cost = grow(scale, wood, prices, *np.empty((2, len(wood.area))))
+        assert cost == pytest.approx(plain_conifer_cost(scale, wood, prices))
+
+
 def solve(wood, prices, budget):
     """λ, and the carbon that the new sizes hold."""
     gain, area = np.empty((2, len(wood.area)))

@@ -1,0 +1,127 @@
+"""`light`: the ray models on their own, for a table of organs or for a tree."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lignum.catalogue import Named, builtin, find_source, load
+from lignum.curve_file import read_curve_file
+from lignum.inspecting import in_leaf, replay
+from lignum.options import require_whole
+from lignum.printed_tree import is_printed_tree, read_tree
+from lignum.recipe import usable_cores
+from lignum.run_folder import RunFolder
+from lignum.storage import write_output
+from lignum.text import decode, read_bytes
+from lignum_core.arrays import Floats
+from lignum_core.parameters import Light, Parameters
+from lsys.errors import InputError
+from lsys.string import LString
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from lignum_core.light.rays import Cylinders, Ellipses
+
+DEFAULT_SPECIES = "scots-pine-1998"  # whose sky, radiation and needles a bare table gets
+
+
+def illuminate(
+    organs: Cylinders | Ellipses, settings: Light, threads: int
+) -> tuple[Floats, Floats]:
+    """Light incident on each organ from all sides, and absorbed by it, for 1 on the horizontal."""
+    from lignum_core.light.field import Optics
+    from lignum_core.light.ray_fields import LeafLight, RayLight, ShootLight
+    from lignum_core.light.rays import Cylinders
+    from lignum_core.light.sky import sky_of
+
+    rows, black = np.arange(len(organs[0])), Optics(1, 0, 1)
+    light = np.zeros((2, len(rows)))
+    field: RayLight
+    if isinstance(organs, Cylinders):
+        rows = rows[organs.density > 0]
+        field = ShootLight(organs, rows, rows, settings.extinction, black, threads)
+    else:
+        field = LeafLight(organs, np.empty((0, 3)), rows, black, threads)
+    if len(rows):
+        field.level_sensor = False
+        skylight = field.skylight(sky_of(settings))
+        light[:, rows] = skylight.incident, skylight.absorbed * field.area
+    return light[0], light[1]
+
+
+def _organs(string: LString, parameters: Parameters) -> Cylinders | Ellipses:
+    from bridge.lighting import cylinders_of, ellipses_of
+    from bridge.view import TreeView
+
+    view = TreeView(string)
+    if len(view.trees.leaf_area):
+        return ellipses_of(view, parameters.foliage, parameters.light)
+    return cylinders_of(view, parameters.foliage)
+
+
+def _scene(scene: Named, species: Named | None) -> tuple[Cylinders | Ellipses, Light]:
+    if os.path.isdir(scene):
+        folder = RunFolder.open(scene)
+        step, parameters = folder.last_step(), folder.recipe.species.parameters
+        stages = replay(folder.recipe, folder.string(step - 1)) if step else []
+        string = in_leaf([*(stage.view.string for stage in stages), folder.string(step)])
+        return _organs(string, parameters), parameters.light
+    kind = load(find_source(species or DEFAULT_SPECIES)).require_species()
+    if is_printed_tree(scene):
+        return _organs(
+            read_tree(scene, kind if species else None), kind.parameters
+        ), kind.parameters.light
+    from lignum.light_scene import read_scene
+
+    return read_scene(
+        decode(read_bytes(Path(scene), "scene"), os.fspath(scene))
+    ), kind.parameters.light
+
+
+def light(
+    scene: Named,
+    out: Named | None = None,
+    *,
+    sky: str | None = None,
+    radiation: float | None = None,
+    extinction: Named | None = None,
+    species: Named | None = None,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """`incident` and `absorbed` light for each leaf or shoot of a run, a printed tree or a table.
+
+    `radiation` is that on the horizontal in the open, in any unit. What is not given comes from the
+    run, or else from `species`: by default a 6x6 sky of 1200, and the needles of Scots pine.
+    """
+    require_whole(threads=threads)
+    if radiation is not None and not 0 <= radiation < 1e100:
+        raise InputError("--radiation", f"{radiation} is out of range", "Give 0 or more.")
+    organs, settings = _scene(scene, species)
+    usual = (
+        load(builtin(DEFAULT_SPECIES), [f"light.sky={sky}"] * bool(sky))
+        .require_species()
+        .parameters.light
+    )
+    settings = replace(settings, sky=usual.sky) if sky else settings
+    if extinction is not None:
+        source = decode(read_bytes(Path(extinction), "extinction file"), os.fspath(extinction))
+        curve = read_curve_file(source, r"(k|extinction)\b.*", "inclination_deg, k", 10)
+        settings = replace(settings, extinction=curve)
+    radiation = (settings.radiation or usual.radiation) / 1e6 if radiation is None else radiation
+    incident, absorbed = illuminate(organs, settings, threads or usable_cores())
+    import pandas as pd
+
+    table = pd.DataFrame({"incident": radiation * incident, "absorbed": radiation * absorbed})
+    if out is not None:
+        if os.path.exists(out) and any(
+            os.path.samefile(out, own) for own in (scene, extinction) if own
+        ):
+            raise InputError(os.fspath(out), "this is an input", "Choose another name with --out.")
+        write_output(Path(out), table.to_csv(index=False, lineterminator="\n").encode())
+    return table
