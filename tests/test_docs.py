@@ -26,7 +26,7 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
-def run_session(block):
+def run_commands(block):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
         environment = {**os.environ, "PATH": path}
@@ -47,7 +47,7 @@ def test_examples(here, page):
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
         else:
-            run_session(block)
+            run_commands(block)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

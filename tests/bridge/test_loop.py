@@ -173,7 +173,7 @@ def test_a_seed_fixes_the_tree_on_any_number_of_threads():
         ("B : not dormant", "B : not dormnt", "Did you mean 'dormant'"),
         ("[BP] self", "[BP] slef", "Did you mean 'self'"),
         ("Leaf -> *", "Laef -> *", "Did you mean 'Leaf'"),
-        ("self(dormant = 0)", "self(asleep = 0)", "unknown field 'asleep' on B"),
+        ("self(dormant = 0,", "self(asleep = 0,", "unknown field 'asleep' on B"),
         ("voxel_size = 0.2 m", "voxel_size = 0.2 kg", "wrong unit"),
         ("voxel_size = 0.2 m", "voxel_size = 0,2 m", "decimal point"),
         ("voxel_size = 0.2 m", "voxelsize = 0.2 m", "Did you mean 'voxel_size'"),

@@ -150,3 +150,13 @@ def test_a_string_from_within_a_step_goes_on_as_if_unbroken(here, grown, step, p
     continued = lignum.run("cottonwood", 3, from_="tree.txt")
     assert continued.string == grown.string
     assert continued.summary.step.tolist() == list(range(14 - step))
+
+
+def test_a_printed_tree_is_measured_without_its_species(here, grown):
+    text = lignum.show(grown.folder)
+    (here / "tree.txt").write_text(text)
+    (here / "typo.txt").write_text(text.replace("length", "lenght", 1))
+    assert "lot=" in text
+    assert lignum.info("tree.txt") == lignum.info(grown.folder)
+    with pytest.raises(lignum.InputError, match="unknown field 'lenght'"):
+        lignum.info("typo.txt")
