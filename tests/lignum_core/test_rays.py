@@ -107,7 +107,7 @@ def test_light_under_the_foliage_above():
     assert light == pytest.approx([1 / 6.43, 1, 1])
 
 
-@pytest.mark.parametrize(("gap", "share"), enumerate([0.145, 0.266, 0.056, 0.24, 0.26], start=1))
+@pytest.mark.parametrize(("gap", "share"), [*enumerate([0.145, 0.266, 0.056, 0.24, 0.26], 1)])
 def test_gaps_pass_the_totals_of_figure_4(parameters, gap, share):
     light = parameters(species=f"sugar-maple-g{gap}").light
     open_sky = overcast_sky(*light.sky).radiation.sum()
