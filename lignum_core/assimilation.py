@@ -12,7 +12,7 @@ from lignum_core.halfhours import HalfHours
 from lignum_core.kernels import in_threads, kernel, slices
 from lignum_core.light.field import LightField
 from lignum_core.light.sky import openness, sky_of
-from lignum_core.light.sun import bin_sun
+from lignum_core.light.sun import LOWEST_SUN, bin_sun
 from lignum_core.parameters import CARBON_PER_MOLE, Light, Photosynthesis
 
 CELLS_AT_ONCE = 512
@@ -87,7 +87,8 @@ class _Tally:
         self, field: LightField, weather: HalfHours, light: Light, leaf: Photosynthesis
     ) -> None:
         self.field, self.light = field, light
-        through_the_gap = weather.direct * openness(light, weather.sun)
+        in_a_beam = weather.sun[:, 2] > np.sin(LOWEST_SUN)  # the rest is masked with the sky
+        through_the_gap = weather.direct * np.where(in_a_beam, openness(light, weather.sun), 1)
         self.sun, sky = (
             bin_sun(replace(weather, direct=through_the_gap), light.sun_bin),
             sky_of(light),

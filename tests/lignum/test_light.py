@@ -111,7 +111,7 @@ def test_a_uniform_gap_is_a_shade_cloth_for_any_leaf_model():
     for species in ("cottonwood", "scots-pine"):
         half = ({"light.gap": 50}, {"weather.light_scale": 0.5})
         gap, cloth = (lignum.run(species, 1, set=s).summary.assimilated_kgc[1] for s in half)
-        assert gap == pytest.approx(cloth, rel=1e-3)
+        assert gap == pytest.approx(cloth)
 
 
 @pytest.mark.parametrize(
