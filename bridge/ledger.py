@@ -23,13 +23,14 @@ class Flows:
     assimilated: Floats
     respired: Floats
     shed: Floats
+    harvested: Floats  # a part of what is shed
     absorbed: Floats
     leaf_area: Floats
     scale: Floats  # λ
 
     @classmethod
     def none(cls, trees: int) -> "Flows":
-        return cls(*np.zeros((6, trees)))
+        return cls(*np.zeros((7, trees)))
 
 
 def module_carbon(string: LString, module: str, species: Parameters) -> Floats:

@@ -5,14 +5,15 @@ order.
 """
 
 import warnings
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
 from bridge.species import Species
 from bridge.view import TreeView
 from lignum_core import annual, assimilation
-from lignum_core.arrays import Floats
+from lignum_core.arrays import Floats, Indices
 from lignum_core.assimilation import Assimilation
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.field import Canopy, LightField, Optics
@@ -22,8 +23,16 @@ from lignum_core.light.rays import Cylinders, Ellipses
 from lignum_core.light.voxels import CanopyTooLargeError, VoxelLight
 from lignum_core.measures import crown_radii
 from lignum_core.parameters import Foliage, Light
+from lignum_core.tree import Trees
 from lsys.errors import InputError, InputWarning
-from lsys.units import SECONDS_PER_YEAR
+
+VOXEL_MODELS = ("voxel", "monte-carlo")
+
+
+def owners(trees: Trees) -> Indices:
+    """The tree of each patch."""
+    parts = trees.leaves.tree, trees.segments.tree, trees.buds.tree, np.arange(trees.count)
+    return np.concatenate(parts)
 
 
 def canopy_of(view: TreeView) -> Canopy:
@@ -81,22 +90,22 @@ def _shoot_rays(view: TreeView, species: Species, threads: int) -> LightField:
     )
 
 
-def _voxels(view: TreeView, canopy: Canopy, species: Species, key: int, threads: int) -> LightField:
-    light, place = species.parameters.light, species.place("light.voxel_size")
-    leaves = view.trees.leaf_area
-    if (leaves**2).sum() > light.voxel_size**2 * leaves.sum():
+@contextmanager
+def within_voxels(view: TreeView, species: Species) -> Iterator[None]:
+    """Say so, at the species' voxel size, if the leaves or the crown do not suit it."""
+    size, place = species.parameters.light.voxel_size, species.place("light.voxel_size")
+    leaves = view["Leaf", "area"]
+    if (leaves**2).sum() > size**2 * leaves.sum():
         cause = "the leaves are larger than a voxel's face, so their light is underestimated"
         warnings.warn(InputWarning(f"{place}: {cause}; use larger voxels"), stacklevel=1)
     try:
-        return VoxelLight(canopy, light, key, threads)
+        yield
     except CanopyTooLargeError as error:
         remedy = "Use larger voxels, or check the sizes that the rules give."
         raise InputError(place, str(error), remedy) from None
 
 
-def _light_field(
-    view: TreeView, canopy: Canopy, species: Species, key: int, threads: int
-) -> LightField:
+def _light_field(view: TreeView, species: Species, key: int, threads: int) -> LightField:
     model, trees = species.parameters.light.model, view.trees
     if model == "leaf-rays" and trees.segments.foliage.any():
         cause = "leaf-rays needs leaves, and this tree bears foliage on its segments"
@@ -108,47 +117,39 @@ def _light_field(
         return _shoot_rays(view, species, threads)
     if model in ("leaf-rays", "shoot-rays"):
         return _leaf_rays(view, species, threads)
-    return _voxels(view, canopy, species, key, threads)
+    with within_voxels(view, species):
+        return VoxelLight(canopy_of(view), species.parameters.light, key, threads)
 
 
-def _foliage_above(view: TreeView, canopy: Canopy, species: Species) -> Floats:
-    """Each tree is shaded by itself alone, and a bud has the light of its mother."""
-    trees, foliage = view.trees, species.parameters.foliage
-    owner = np.concatenate(
-        [trees.leaves.tree, trees.segments.tree, trees.buds.tree, range(trees.count)]
-    )
-    crown_area = np.pi * (crown_radii(trees, view.shape) + foliage.needle_reach) ** 2
-    light = np.ones(len(owner))
-    for tree in range(trees.count):
-        own = owner == tree
-        carbon = canopy.area[own] / foliage.specific_area
-        light[own] = light_by_foliage_above(canopy.centre[own], carbon, crown_area[tree])
+def _foliage_above(view: TreeView, species: Species) -> Floats:
+    """A bud has the light of its mother."""
+    trees, foliage, canopy = view.trees, species.parameters.foliage, canopy_of(view)
+    crown_area = np.pi * (crown_radii(trees, view.shape)[0] + foliage.needle_reach) ** 2
+    light = light_by_foliage_above(canopy.centre, canopy.area / foliage.specific_area, crown_area)
     wood = len(trees.leaves.tree)
     buds = wood + len(trees.segments.tree) + np.flatnonzero(trees.buds.segment >= 0)
     light[buds] = light[wood + trees.buds.segment[trees.buds.segment >= 0]]
     return light
 
 
+def relative_light(view: TreeView, species: Species) -> Floats:
+    """The light of every patch of a lone tree under an overcast sky, 1 in the open."""
+    if species.parameters.light.model == "foliage-above":
+        return _foliage_above(view, species)
+    return annual.by_absorbed_light(_light_field(view, species, 0, 1), species.parameters, 1).light
+
+
 def gains(
-    view: TreeView,
-    canopy: Canopy,
-    species: Species,
-    weather: HalfHours | None,
-    key: int,
-    threads: int,
+    view: TreeView, species: Species, weather: HalfHours | None, key: int, threads: int
 ) -> Assimilation:
-    """Light and photosynthesis of every patch in one step. Only Farquhar's model has `weather`."""
+    """Light and photosynthesis of a lone tree in one step. Only Farquhar's model has `weather`."""
     parameters, share = species.parameters, 1 / len(species.steps)
     if parameters.light.model == "foliage-above":
-        light = _foliage_above(view, canopy, species)
-        return annual.by_light_ratio(light, parameters, share * SECONDS_PER_YEAR)
-    field = _light_field(view, canopy, species, key, threads)
-    if weather is not None:
-        return assimilation.assimilate(
-            field, weather, parameters.light, parameters.photosynthesis, threads
-        )
-    gain = annual.by_absorbed_light(field, parameters, share)
-    if parameters.photosynthesis.model == "light-ratio":
-        ratio = annual.by_light_ratio(gain.light, parameters, share * SECONDS_PER_YEAR)
-        return replace(gain, gross=ratio.gross)
-    return gain
+        light = _foliage_above(view, species)
+        return annual.production(0 * light, light, parameters, share)
+    field = _light_field(view, species, key, threads)
+    if weather is None:
+        return annual.by_absorbed_light(field, parameters, share)
+    return assimilation.assimilate(
+        field, weather, parameters.light, parameters.photosynthesis, threads
+    )

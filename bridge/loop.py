@@ -1,106 +1,164 @@
-"""The growth loop (Lu 2006, Figure 3): the stages of the schedule, step after step."""
+"""The growth loop (Lu 2006, Figure 3): each cohort's stages, around the light that they share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
 
-from bridge import ledger, physiology
+import numpy as np
+
+from bridge import harvest, lighting
+from bridge.clock import Clock, Period
 from bridge.ledger import Flows
-from bridge.queries import TreeSurroundings
-from bridge.species import Species
-from bridge.state import advance_clock, stage_of, step_of
+from bridge.management import Operation
+from bridge.neighbours import PlotLight
+from bridge.species import Species, host_of
+from bridge.stand import Cohort, Stand
 from bridge.summary import Summary, summarise
+from bridge.turn import Stage, Turn
 from bridge.view import TreeView
-from bridge.vocabulary import ALLOCATE, ASSIMILATE
+from bridge.vocabulary import ASSIMILATE, HARVEST
+from lignum_core.assimilation import Assimilation
 from lignum_core.halfhours import HalfHours
-from lsys.alphabet import CUT
-from lsys.matching import Phase
+from lignum_core.kernels import in_threads
+from lignum_core.light.plot import GroundLight, Plot
+from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE
 from lsys.randomness import derive_keys, seed_key
-from lsys.rewriting import Rewrite, rewrite
 from lsys.scope import DEFAULT_MAX_MODULES
-from lsys.string import LString
+
+Part = TypeVar("Part")
+Done = TypeVar("Done")
 
 
 @dataclass(frozen=True)
-class Stage:
-    """The string after one stage of a step, and the pass of rules if it was one."""
+class Outcome:
+    """A stand after a step. If the step was watched, `stages` has those of each cohort."""
 
-    name: str
-    view: TreeView
-    rewrite: Rewrite | None = None
+    stand: Stand
+    summary: Summary
+    ground: tuple[GroundLight, ...] = ()
+    stages: tuple[list[Stage], ...] = ()
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """All that growth depends on, other than the string. `seasons` gives the weather of year n."""
+    """All that growth depends on, other than the strings.
 
-    species: Species
-    seasons: Callable[[int], HalfHours]
+    `seasons` gives the weather of a species, by its number, in year n.
+    """
+
+    species: Sequence[Species]
+    seasons: Callable[[int, int], HalfHours]
     seed: int = 0
     threads: int = 1
     max_modules: int = DEFAULT_MAX_MODULES
+    operations: Sequence[Operation] = ()
 
-    def measure(self, string: LString) -> Summary:
-        """The summary of a string that a run starts from."""
-        view = TreeView(string)
-        flows = Flows.none(view.trees.count)
-        flows.leaf_area = view.trees.total_foliage()
-        return summarise(view, flows, self.species.parameters)
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.species)
 
-    def step(
-        self, string: LString, watch: Callable[[Stage], None] | None = None
-    ) -> tuple[LString, Summary]:
-        """One structural step. `watch` is shown each stage on the way."""
-        view = TreeView(advance_clock(string, len(self.species.steps)))
-        flows = Flows.none(len(view.root_positions))
-        for stage in self._stages(view, stage_of(string), flows):
-            view = stage.view
-            if watch:
-                watch(stage)
-        return view.string, summarise(view, flows, self.species.parameters)
+    def measure(self, stand: Stand) -> Summary:
+        """The summary of a stand that a run starts from."""
 
-    def _stages(self, view: TreeView, done: int, flows: Flows) -> Iterator[Stage]:
-        species, steps = self.species, len(self.species.steps)
-        year, part = divmod(step_of(view.string) - 1, steps)
-        for index, name in list(enumerate(species.steps[part]))[done:]:
-            if name == ASSIMILATE:
-                weather = self._weather(year + 1, part)
-                key = int(derive_keys(seed_key(self.seed), step_of(view.string), name)[0])
-                stage = Stage(
-                    name, physiology.assimilate(view, species, flows, weather, key, self.threads)
-                )
-            elif name == ALLOCATE:
-                stage = Stage(name, physiology.allocate(view, species, flows, (part + 1) / steps))
+        def rows(cohort: Cohort) -> Summary:
+            view, flows = TreeView(cohort.string), Flows.none(len(cohort.trees))
+            flows.leaf_area = view.trees.total_foliage()
+            return summarise(view, flows, self.species[cohort.species].parameters)
+
+        year, done = int(stand.column("year").max()), self.clock.steps_done(stand)
+        return _table(stand, self._each(rows, stand.cohorts), year, done)
+
+    def step(self, stand: Stand, *, watched: bool = False) -> Outcome:
+        """One structural step."""
+        done = self.clock.steps_done(stand)
+        period = self.clock.period(done)
+
+        def begin(cohort: Cohort) -> Turn:
+            species = self.species[cohort.species]
+            return Turn(cohort, species, self.seed, self.max_modules, watched=watched)
+
+        turns = self._each(begin, stand.cohorts)
+        lights = self._lights(turns, period)
+
+        def finish(turn: Turn) -> Summary:
+            light, steps = lights.get(turn.cohort.plot), period.ends_a_step_of(turn.species)
+            gain = light.gains(turn, period.share, steers=steps) if light else None
+            if steps:
+                lone = not light and turn.needs_light
+                turn.finish(self._alone(turn, period.year, len(turns) == 1) if lone else gain)
             else:
-                visit = species.steps[part][:index].count(name)
-                stage = self._apply(species.grammar.phases[name], visit, view, flows)
-            view = stage.view
-            yield stage
-        if species.grammar.decomposition:
-            yield from self._decompose(species.grammar.decomposition, view, flows)
+                turn.wait(gain)
+            return _rows(turn)
 
-    def _weather(self, year: int, part: int) -> HalfHours | None:
-        if not self.species.needs_weather:
-            return None
-        weather = self.seasons(year).share(part, len(self.species.steps))
-        return weather.scaled(self.species.parameters.weather.light_scale)
-
-    def _decompose(self, phase: Phase, view: TreeView, flows: Flows) -> Iterator[Stage]:
-        for visit in range(phase.depth):
-            stage = self._apply(phase, visit, view, flows)
-            if not (stage.rewrite and stage.rewrite.firings):
-                return
-            view = stage.view
-            yield stage
-
-    def _apply(self, phase: Phase, visit: int, view: TreeView, flows: Flows) -> Stage:
-        """Rewrite, book the carbon, and make the cuts at once, so that no `%` stays in a tree."""
-        parameters, step = self.species.parameters, step_of(view.string)
-        surroundings = TreeSurroundings(
-            self.seed, step, phase.name, visit, self.max_modules, view=view, species=self.species
+        rows = self._each(finish, turns)
+        for operation in self.operations if period.end == 1 else ():
+            if period.year in operation.ages:
+                rows = self._manage(operation, stand, turns, _table(stand, rows, period.year, done))
+        return Outcome(
+            stand.with_strings([turn.view.string for turn in turns]),
+            _table(stand, rows, period.year, done + 1),
+            tuple(light.ground for light in lights.values()),
+            tuple(turn.stages for turn in turns),
         )
-        done = rewrite(view.string, phase, surroundings, cut=False)
-        view = ledger.settle(done, view, flows, parameters)
-        erased = done.lengths is not None and not done.lengths.all()
-        if erased or view.string.count(CUT):
-            view = ledger.prune(view, flows, parameters)
-        return Stage(phase.name, view, done)
+
+    def _each(self, task: Callable[[Part], Done], parts: Sequence[Part]) -> list[Done]:
+        return in_threads(task, parts, self.threads)
+
+    def _weather(self, kind: int, period: Period) -> HalfHours:
+        parameters = self.species[kind].parameters
+        if self.species[kind].needs_weather:
+            weather = self.seasons(kind, period.year).share(period.start, period.end)
+        else:  # a species that states no radiation needs only relative light
+            photons = parameters.light.radiation * PHOTONS_PER_VISIBLE_JOULE or 1.0
+            weather = HalfHours.overcast(photons * period.share)
+        return weather.scaled(parameters.weather.light_scale)
+
+    def _lights(self, turns: Sequence[Turn], period: Period) -> dict[Plot | None, PlotLight]:
+        by_plot: dict[Plot, list[Turn]] = {}
+        for turn in turns:
+            if turn.cohort.plot and turn.needs_light:
+                by_plot.setdefault(turn.cohort.plot, []).append(turn)
+        lights: dict[Plot | None, PlotLight] = {}
+        for plot, own in by_plot.items():
+            host = host_of(self.species, [turn.cohort.species for turn in own])
+            weather = self._weather(host, period)
+            lights[plot] = PlotLight(plot, own, self.species[host], weather, self.threads)
+        return lights
+
+    def _alone(self, turn: Turn, year: int, may_use_threads: bool) -> Assimilation:
+        """A tree with no plot has its own light model, over the whole of its own step."""
+        species, steps = turn.species, len(turn.species.steps)
+        period = Period(year, Fraction(turn.part, steps), Fraction(turn.part + 1, steps))
+        weather = self._weather(turn.cohort.species, period) if species.needs_weather else None
+        key = derive_keys(seed_key(self.seed), turn.step, ASSIMILATE)[0] + turn.cohort.trees.astype(
+            np.uint64
+        )
+        threads = self.threads if may_use_threads else 1
+        return lighting.gains(turn.view.alone(), species, weather, int(key[0]), threads)
+
+    def _manage(
+        self, operation: Operation, stand: Stand, turns: Sequence[Turn], summary: Summary
+    ) -> list[Summary]:
+        eligible = np.isin(stand.species, operation.species or range(len(self.species)))
+        ground = stand.column("x"), stand.column("y"), sum(plot.area for plot in stand.plots)
+        taken = harvest.chosen(operation, summary, eligible, ground, self.seed)
+        for turn in turns:
+            if (own := taken[turn.cohort.trees]).any():
+                parameters = turn.species.parameters
+                turn.reach(HARVEST, harvest.cut(turn.view, own, operation, turn.flows, parameters))
+        return self._each(_rows, turns)
+
+
+def _rows(turn: Turn) -> Summary:
+    rows = summarise(turn.view, turn.flows, turn.species.parameters)
+    turn.view = TreeView(turn.view.string)  # lets go of the geometry
+    return rows
+
+
+def _table(stand: Stand, rows: Sequence[Summary], year: int, step: int) -> Summary:
+    count = len(stand)
+    columns = {name: stand.in_order([own[name] for own in rows]) for name in rows[0]}
+    clock = {"year": np.full(count, year), "step": np.full(count, step)}
+    return {"tree": np.arange(count), **clock, **columns}

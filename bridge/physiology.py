@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from bridge import ledger, lighting
+from bridge import ledger
 from bridge.ledger import Flows
 from bridge.species import Species
 from bridge.view import TreeView
 from lignum_core import allocation, upkeep
 from lignum_core.arrays import Flags, Floats, sum_by
-from lignum_core.halfhours import HalfHours
+from lignum_core.assimilation import Assimilation
 from lignum_core.topology import mean_light_above, vigour_index
+from lignum_core.tree import Trees
 from lsys.units import SECONDS_PER_YEAR
 
 
@@ -45,24 +46,29 @@ def _die(view: TreeView, dying: Flags, flows: Flows, species: Species) -> TreeVi
     return ledger.prune(bare, flows, species.parameters)
 
 
-def assimilate(
-    view: TreeView,
-    species: Species,
-    flows: Flows,
-    weather: HalfHours | None,
-    key: int,
-    threads: int,
-) -> TreeView:
-    """Light, photosynthesis and maintenance (Lu 2006, E1). The balance goes to the reserve.
+def _book(trees: Trees, flows: Flows, gain: Assimilation) -> None:
+    owner = np.concatenate([trees.leaves.tree, trees.segments.tree])
+    area = np.concatenate([trees.leaf_area, trees.segments.foliage])
+    flows.leaf_area = trees.total_foliage()
+    flows.assimilated = sum_by(owner, area * gain.gross[: len(owner)], trees.count)
+    flows.absorbed = sum_by(owner, area * gain.absorbed[: len(owner)], trees.count)
+
+
+def bank(view: TreeView, in_leaf: Trees, flows: Flows, gain: Assimilation) -> TreeView:
+    """Add the foliage's net gain to the reserve, within a step of its species."""
+    _book(in_leaf, flows, gain)
+    means = view["Root", "reserve"] + flows.assimilated
+    flows.respired = np.clip(means, 0, gain.respired * flows.leaf_area)
+    return view.with_columns("Root", reserve=means - flows.respired)
+
+
+def assimilate(view: TreeView, species: Species, flows: Flows, gain: Assimilation) -> TreeView:
+    """Photosynthesis and maintenance (Lu 2006, E1). The balance goes to the reserve.
 
     A tree that cannot pay respires what it has, and dies.
     """
-    parameters, trees, canopy = species.parameters, view.trees, lighting.canopy_of(view)
-    gain = lighting.gains(view, canopy, species, weather, key, threads)
-    owner = np.concatenate([trees.leaves.tree, trees.segments.tree])
-    flows.leaf_area = trees.total_foliage()
-    flows.assimilated = sum_by(owner, (canopy.area * gain.gross)[: len(owner)], trees.count)
-    flows.absorbed = sum_by(owner, (canopy.area * gain.absorbed)[: len(owner)], trees.count)
+    parameters, trees = species.parameters, view.trees
+    _book(trees, flows, gain)
     owed = upkeep.maintenance(trees, view["Root", "mass"], parameters, _duration(species))
     alive = view["Root", "alive"] > 0
     owed = (owed + gain.respired * flows.leaf_area) * alive

@@ -61,6 +61,7 @@ class TreeSurroundings(Surroundings):
 
     view: TreeView
     species: Species
+    trees: Indices  # their numbers in the stand
 
     def __post_init__(self) -> None:
         self._answers: dict[tuple[str, int], Floats] = {}
@@ -68,10 +69,12 @@ class TreeSurroundings(Surroundings):
     def keys(self, positions: Indices) -> Keys:
         """Each tree has its own stream, in which positions count from its Root."""
         view = self.view
-        trees = np.arange(len(view.root_positions))
-        streams = derive_keys(seed_key(self.seed), trees, self.step, self.phase, self.visit)
+        streams = derive_keys(seed_key(self.seed), self.trees, self.step, self.phase, self.visit)
         tree = view.tree_at(positions)
         return derive_keys(streams[tree], positions - view.root_positions[tree])
+
+    def owners(self, positions: Indices) -> Indices | None:
+        return self.view.tree_at(positions) if len(self.trees) > 1 else None
 
     def _tree_of(self, code: int) -> Indices:
         return self.view.tree_at(self.view.string.positions(code))

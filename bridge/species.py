@@ -1,5 +1,6 @@
 """A species: a grammar, its physiology, and the schedule that interleaves them."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bridge.settings import read_settings
@@ -30,6 +31,11 @@ class Species:
         """Where a setting got its value."""
         assignments = self.document.settings.get(setting)
         return assignments[-1].value if assignments else self.document.start
+
+
+def host_of(species: Sequence[Species], present: Iterable[int]) -> int:
+    """The one whose weather and sky a plot has: the first that needs weather, or else the first."""
+    return min(present, key=lambda kind: (not species[kind].needs_weather, kind))
 
 
 def is_species(document: Document) -> bool:

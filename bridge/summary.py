@@ -1,15 +1,16 @@
 """The row of measurements that each tree gets after each step."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from bridge.ledger import Flows
-from bridge.state import step_of
 from bridge.view import TreeView
 from lignum_core import measures
 from lignum_core.parameters import CARBON_FRACTION, Parameters
 
-Summary = dict[str, NDArray[np.float64] | NDArray[np.int64]]
+Summary = dict[str, NDArray[Any]]
 
 
 def summarise(view: TreeView, flows: Flows, species: Parameters) -> Summary:
@@ -23,9 +24,6 @@ def summarise(view: TreeView, flows: Flows, species: Parameters) -> Summary:
         "root_kg": view["Root", "mass"],
     }
     return {
-        "tree": np.arange(trees.count),
-        "year": view["Root", "year"].astype(np.int64),
-        "step": np.full(trees.count, step_of(view.string)),
         "alive": view["Root", "alive"].astype(np.int64),
         "height_m": measures.heights(trees, shape),
         "base_diameter_m": measures.base_diameters(trees),
@@ -43,4 +41,5 @@ def summarise(view: TreeView, flows: Flows, species: Parameters) -> Summary:
         "shed_kgc": flows.shed,
         "absorbed_mol": flows.absorbed,
         "lambda_m": flows.scale,
+        "harvested_kgc": flows.harvested,
     }

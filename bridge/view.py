@@ -31,6 +31,16 @@ class TreeView:
         view.__dict__["walk"] = self.walk.with_values(string)
         return view
 
+    def seen_from(self, x: float, y: float) -> "TreeView":
+        """The trees placed from another origin, to a micrometre, so that no map shifts a bit."""
+        east, north = np.round(self["Root", "x"] - x, 6), np.round(self["Root", "y"] - y, 6)
+        return self.with_columns("Root", x=east, y=north)
+
+    def alone(self) -> "TreeView":
+        """The first tree at the origin."""
+        x, y = self["Root", "x"][0], self["Root", "y"][0]
+        return self.seen_from(x, y) if x or y else self
+
     def __getitem__(self, key: tuple[str, str]) -> Floats:
         """A column, as in `view["TS", "length"]`."""
         return self.string.column(*key)

@@ -4,7 +4,7 @@ from lignum_core.parameters import CARBON_FRACTION
 from lsys.alphabet import TURNS, Dialect, Field, Query, Symbol
 from lsys.units import UNITS, Unit
 
-ASSIMILATE, ALLOCATE = "assimilate", "allocate"
+ASSIMILATE, ALLOCATE, HARVEST = "assimilate", "allocate", "harvest"
 NAMES = ("TS", "BP", "Root", "Leaf")
 
 _SIZE, _AMOUNT, _PLACE = (0.0, 1e3), (0.0, 1e9), (-1e8, 1e8)

@@ -32,7 +32,9 @@ def builtin(name: str) -> Source:
     return Source(name, (_FOLDER / f"{name}{SUFFIX}").read_text(encoding="utf-8"))
 
 
-def _find(name: str, folder: Path | None, named_at: Place | None = None) -> Source:
+def find_in_folder(
+    name: str, folder: Path | None, named_at: Place | None = None, what: str = ""
+) -> Source:
     """A bare built-in name is always the built-in. Anything else is a path from `folder`."""
     if name in builtin_names():
         return builtin(name)
@@ -44,7 +46,8 @@ def _find(name: str, folder: Path | None, named_at: Place | None = None) -> Sour
         return builtin(name.lower())
     remedy = nearest(name, builtin_names(), "Check the path, or see `lignum list`.")
     cause = "no such file, and no built-in of this name"
-    raise InputError(named_at or name, f"{quoted(name)}: {cause}" if named_at else cause, remedy)
+    named = f"unknown {what} {quoted(name)}" if what else quoted(name)
+    raise InputError(named_at or name, f"{named}: {cause}" if named_at else cause, remedy)
 
 
 def find_source(name: Named) -> Source:
@@ -53,11 +56,11 @@ def find_source(name: Named) -> Source:
         return Source("<text>", name)
     path = os.fspath(name)
     is_file = not isinstance(name, str) and os.path.isfile(path)
-    return _find(os.path.join(os.curdir, path) if is_file else path, None)
+    return find_in_folder(os.path.join(os.curdir, path) if is_file else path, None)
 
 
 def find_parent(name: Place) -> Source:
-    return _find(name.verbatim.strip("\"'“”"), Path(name.source.name).parent, name)
+    return find_in_folder(name.verbatim.strip("\"'“”"), Path(name.source.name).parent, name)
 
 
 def override_texts(overrides: Overrides) -> list[str]:

@@ -10,12 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bridge.species import compile_species
+from bridge.species import Species, compile_species
+from bridge.stand import each_tree
 from lignum.run_folder import RunFolder
 from lsys.alphabet import Symbol
 from lsys.document import Written
 from lsys.errors import Problems, Source
-from lsys.string import LString
+from lsys.string import LString, join
 from lsys.syntax import parse_word
 
 _SERIAL = "_serial"
@@ -23,21 +24,34 @@ _KINDS = ("added", "removed", "changed")
 Change = tuple[str, int, str]  # its kind, the module's position, and what there is to say of it
 
 
-def _numbered_history(folder: RunFolder, since: int, step: int) -> tuple[LString, LString]:
-    species = folder.recipe.species
+def _with_serial_field(species: Species) -> Species:
     names = [symbol.name for symbol in species.grammar.alphabet.symbols if symbol.named]
     place = Source("", " ".join(f"{name}({_SERIAL} = -1)" for name in names)).whole()
     modules = [*species.document.modules, Written(place, parse_word(place))]
-    grammar, numbered = compile_species(replace(species.document, modules=modules), Problems())
+    numbered = compile_species(replace(species.document, modules=modules), Problems())[1]
     assert numbered is not None
-    before = folder.string(since, grammar.alphabet)
-    for name in names:
-        serials = np.arange(len(before.column(name, _SERIAL)), dtype=np.float64)
-        before = before.with_columns(name, **{_SERIAL: serials})
-    after, simulation = before, replace(folder.recipe, species=numbered).simulation()
+    return numbered
+
+
+def _numbered(tree: LString) -> LString:
+    for name in (symbol.name for symbol in tree.alphabet.symbols if symbol.named):
+        serials = np.arange(len(tree.column(name, _SERIAL)), dtype=np.float64)
+        tree = tree.with_columns(name, **{_SERIAL: serials})
+    return tree
+
+
+def _numbered_history(
+    folder: RunFolder, tree: int, since: int, step: int
+) -> tuple[LString, LString]:
+    members = (replace(m, species=_with_serial_field(m.species)) for m in folder.recipe.members)
+    folder = replace(folder, recipe=replace(folder.recipe, members=tuple(members)))
+    before, simulation = folder.stand(since), folder.recipe.simulation()
+    before = after = before.with_strings(
+        [join(list(map(_numbered, each_tree(cohort.string)))) for cohort in before.cohorts]
+    )
     for _ in range(since, step):
-        after, _summary = simulation.step(after)
-    return before, after
+        after = simulation.step(after).stand
+    return next(before.only(tree).strings()), next(after.only(tree).strings())
 
 
 def _values(symbol: Symbol, row: list[float]) -> str:
@@ -61,9 +75,9 @@ def _changes_of(code: int, before: LString, after: LString) -> Iterator[Change]:
         yield "removed", int(before.positions(code)[serial]), _values(symbol, row)
 
 
-def changes(folder: RunFolder, since: int, step: int, *, short: bool) -> str:
+def changes(folder: RunFolder, tree: int, since: int, step: int, *, short: bool) -> str:
     """A table of counts for each kind of module and, unless `short`, a line for each change."""
-    before, after = _numbered_history(folder, since, step)
+    before, after = _numbered_history(folder, tree, since, step)
     titles = (f"step {since}", f"step {step}", *_KINDS)
     lines, found = [f"{'module':<12}" + "".join(f"{title:>10}" for title in titles)], []
     for code, symbol in enumerate(before.alphabet.symbols):

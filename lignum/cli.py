@@ -96,6 +96,22 @@ def run(
     weather: Weather = None,
     seed: Seed = 0,
     overrides: Set = None,
+    spacing: Annotated[
+        str | None, Option(metavar="METRES", help="One tree among endless copies: 1, or 3x1.")
+    ] = None,
+    stand: Annotated[
+        str | None, Option(metavar="FILE", help="Distinct trees: a table of x, y and species.")
+    ] = None,
+    grid: Annotated[
+        str | None, Option(metavar="NxM", help="So many distinct trees, at --spacing.")
+    ] = None,
+    plot: Annotated[
+        str | None, Option(metavar="WxD", help="The stand's ground in metres, if not the usual.")
+    ] = None,
+    wrap: Annotated[bool, Option("--wrap", help="Join the stand's opposite edges.")] = False,
+    manage: Annotated[
+        str | None, Option(metavar="FILE", help="Thinning, pruning and coppicing, by age.")
+    ] = None,
     start: Annotated[
         str | None, Option("--from", metavar="FILE", help="Start from a printed L-string.")
     ] = None,
@@ -106,7 +122,7 @@ def run(
     force: Annotated[bool, Option("--force", help="Replace the run that is there.")] = False,
     max_modules: MaxModules = DEFAULT_MAX_MODULES,
 ) -> None:
-    """Grow a tree, and leave a run folder."""
+    """Grow a tree or a stand, and leave a run folder."""
     with showing_progress() as progress:
         result = lignum.run(
             species,
@@ -114,6 +130,12 @@ def run(
             weather=weather,
             seed=seed,
             set=overrides,
+            spacing=spacing,
+            stand=stand,
+            grid=grid,
+            plot=plot,
+            wrap=wrap,
+            manage=manage,
             from_=start,
             threads=threads,
             out=out or _unused_folder(species),
@@ -133,7 +155,7 @@ def resume(
     """Finish an interrupted run, or extend a finished one."""
     with showing_progress() as progress:
         result = lignum.resume(run, years, threads=threads, progress=progress)
-    tell(f"{run} has reached {describe(result._summaries[-1])}")
+    tell(f"{run} has reached {describe(result._steps, result._stand)}")
 
 
 @command("derive")

@@ -7,7 +7,8 @@ from collections import deque
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from bridge.state import any_alive, first_string
+from bridge.stand import Stand
+from bridge.state import first_string
 from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
 from lignum.options import pass_on, require_whole
 from lsys.derivation import Step, derive_steps
@@ -17,16 +18,21 @@ from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
 from lsys.string import LString
 
 if TYPE_CHECKING:
-    from bridge.loop import Simulation, Stage
+    from bridge.loop import Simulation
 
 
 def _structural_steps(simulation: Simulation, string: LString) -> Iterator[Step]:
+    from lignum.storage import as_one_string
+
     yield Step(0, string)
+    stand = Stand.of(string)
     for number in itertools.count(1):
-        stages: list[Stage] = []
-        if any_alive(string):
-            string, _ = simulation.step(string, stages.append)
-        yield Step(number, string, tuple(stage.rewrite for stage in stages if stage.rewrite))
+        stages = []
+        if stand.alive:
+            outcome = simulation.step(stand, watched=True)
+            stand, stages = outcome.stand, list(itertools.chain(*outcome.stages))
+        rewrites = tuple(stage.rewrite for stage in stages if stage.rewrite)
+        yield Step(number, as_one_string(stand), rewrites)
 
 
 def steps_of(
@@ -35,11 +41,11 @@ def steps_of(
     """Step 0 and the `steps` after it: by default the file's own number, one year's, or one."""
     species, usual = checked.species, 1
     if species:
-        from lignum.recipe import Recipe
+        from lignum.recipe import Member, Recipe
         from lignum.weather.supply import choose_weather
 
-        supply = choose_weather(species, weather)
-        recipe = Recipe(species, (), supply, surroundings.seed, 0, surroundings.max_modules)
+        member = Member(species, (), choose_weather(species, weather))
+        recipe = Recipe((member,), surroundings.seed, 0, surroundings.max_modules)
         start, usual = first_string(species, surroundings), len(species.steps)
         endless = _structural_steps(recipe.simulation(), start)
     elif weather is not None:

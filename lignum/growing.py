@@ -1,36 +1,34 @@
 """`run` and `resume`."""
 
-from __future__ import annotations
-
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from bridge.state import any_alive, first_string, step_of
+from bridge.stand import Stand
 from lignum.catalogue import Named, Overrides, find_source, load, override_texts
 from lignum.options import pass_on, require_whole
-from lignum.printed_tree import read_tree
-from lignum.recipe import Recipe
+from lignum.recipe import Member, Recipe
 from lignum.result import Result, describe
 from lignum.run_folder import RunFolder, require_free
+from lignum.run_tables import RunTables
+from lignum.stands.management_file import read_management_file, require_possible
+from lignum.stands.memory import require_room_to_grow
+from lignum.stands.places import Pair, places_and_layout
+from lignum.stands.planting import Mixture, mixture_of, plant, warn_of_hosts
+from lignum.stands.tables import Columns, Measures
 from lignum.weather.supply import choose_weather
 from lsys.errors import InputError
 from lsys.lint import lint
-from lsys.scope import DEFAULT_MAX_MODULES, Surroundings
-from lsys.string import LString
-
-if TYPE_CHECKING:
-    from bridge.summary import Summary
+from lsys.scope import DEFAULT_MAX_MODULES
 
 DEFAULT_YEARS = 4
 
 
 @dataclass(frozen=True)
 class Progress:
-    """How far a run is: `step` of `steps`, and a line on the tree if a year has just ended."""
+    """How far a run is: `step` of `steps`, and a line on the trees if a year has just ended."""
 
     step: int
     steps: int
@@ -40,55 +38,94 @@ class Progress:
 Observer = Callable[[Progress], None]
 
 
-def _line(summary: Summary, year_ends: bool) -> str | None:
+def _line(steps: Sequence[Measures], stand: Stand, year_ends: bool) -> str | None:
+    summary = steps[-1].summary
     if summary["alive"].any():
-        return describe(summary) if year_ends else None
+        return describe(steps, stand) if year_ends else None
     when = f"year {summary['year'][0]}, step {summary['step'][0]}"
+    if summary["harvested_kgc"].any() or len(stand) > 1:
+        return f"{describe(steps, stand)}\nNo tree is left alive after {when}."
     in_debt = summary["reserve_kgc"][0] < 0
     why = "its rules spent more than it had" if in_debt else "it could not pay for its maintenance"
-    return f"{describe(summary)}\nThe tree died in {when}: {why}."
+    return f"{describe(steps, stand)}\nThe tree died in {when}: {why}."
 
 
-def _counted_from(first: int, summary: Summary) -> Summary:
+def _counted_from(first: int, summary: Columns) -> Columns:
     return {**summary, "step": summary["step"] - first}
+
+
+def _at_the_start(recipe: Recipe, start: Stand) -> Measures:
+    return Measures(
+        _counted_from(recipe.clock.steps_done(start), recipe.simulation().measure(start))
+    )
 
 
 def stored_result(folder: RunFolder, step: int) -> Result:
     """A run as it stood after one of its steps."""
-    start = folder.string(0)
-    summaries = [_counted_from(step_of(start), folder.recipe.simulation().measure(start))]
-    summaries += [folder.summary(number) for number in range(1, step + 1)]
-    strings = folder.string(step - 1) if step else None, folder.string(step)
-    return Result(folder.recipe, summaries, strings, folder.path)
+    steps = [_at_the_start(folder.recipe, folder.stand(0))]
+    steps += [folder.measures(number) for number in range(1, step + 1)]
+    stands = folder.stand(step - 1) if step else None, folder.stand(step)
+    return Result(folder.recipe, steps, stands, folder.path)
 
 
 def _grow(
     so_far: Result, folder: RunFolder | None, threads: int | None, progress: Observer | None
 ) -> Result:
-    recipe, summaries = so_far._recipe, list(so_far._summaries)
-    simulation, yearly = recipe.simulation(threads), len(recipe.species.steps)
-    previous, string = so_far._previous, so_far.string
-    first = step_of(string) - (len(summaries) - 1)
-    steps = recipe.years * yearly - first
-    if folder:
-        folder.save_table(summaries)
-    while len(summaries) <= steps and any_alive(string):
-        previous, (string, summary) = string, simulation.step(string)
-        summaries.append(_counted_from(first, summary))
-        if folder:
-            folder.save_step(len(summaries) - 1, string, summaries[-1])
-            folder.save_table(summaries)
+    recipe, steps, previous, stand = (
+        so_far._recipe,
+        list(so_far._steps),
+        so_far._previous,
+        so_far._stand,
+    )
+    simulation, yearly = recipe.simulation(threads), recipe.clock.steps_a_year
+    first = recipe.clock.steps_done(stand) - (len(steps) - 1)
+    last, tables = recipe.years * yearly - first, folder and RunTables(folder.path, stand, recipe)
+    if tables:
+        tables.save(steps, year_ends=(first + len(steps) - 1) % yearly == 0 or not stand.alive)
+    while len(steps) <= last and stand.alive:
+        previous, year_ends = stand, (first + len(steps)) % yearly == 0
+        try:
+            require_room_to_grow(stand)
+            outcome = simulation.step(stand)
+        except MemoryError as error:
+            raise _stopped(error, len(steps) - 1, folder) from None
+        stand = outcome.stand
+        steps.append(Measures(_counted_from(first, outcome.summary), outcome.ground))
+        if folder and tables:
+            folder.save_step(len(steps) - 1, stand, steps[-1])
+            tables.save(steps, year_ends=year_ends or not stand.alive)
         if progress:
-            line = _line(summaries[-1], step_of(string) % yearly == 0)
-            progress(Progress(len(summaries) - 1, steps, line))
-    return Result(recipe, summaries, (previous, string), so_far.folder)
+            progress(Progress(len(steps) - 1, last, _line(steps, stand, year_ends)))
+    return Result(recipe, steps, (previous, stand), so_far.folder)
+
+
+def _stopped(error: MemoryError, done: int, folder: RunFolder | None) -> MemoryError:
+    kept = (
+        f"Steps 0 to {done} are kept in {folder.path}: resume it with more memory."
+        if folder
+        else "Grow fewer trees, or fewer years."
+    )
+    return MemoryError(f"out of memory after step {done}: {error}\n{kept}")
 
 
 def _require_younger(steps: int, recipe: Recipe, where: str) -> None:
-    age = steps / len(recipe.species.steps)
+    age = steps / recipe.clock.steps_a_year
     if recipe.years < age:
         cause = f"the tree is already {age:g} years old, and --years is the age to grow it to"
         raise InputError(where, cause, f"Give more than {age:g}.")
+
+
+def _members(mixture: Mixture, weather: Named | None) -> tuple[Member, ...]:
+    """Weather that is given is for the species that need it, if any does."""
+    needed = any(species.needs_weather for species in mixture.species)
+    return tuple(
+        Member(
+            kind,
+            overrides,
+            choose_weather(kind, weather if kind.needs_weather or not needed else None),
+        )
+        for kind, (_, overrides) in zip(mixture.species, mixture.files, strict=True)
+    )
 
 
 def run(
@@ -98,6 +135,12 @@ def run(
     weather: Named | None = None,
     seed: int = 0,
     set: Overrides = None,
+    spacing: Pair | None = None,
+    stand: Named | None = None,
+    grid: Pair | None = None,
+    plot: Pair | None = None,
+    wrap: bool = False,
+    manage: Named | None = None,
     from_: Named | None = None,
     threads: int | None = None,
     out: Named | None = None,
@@ -109,38 +152,42 @@ def run(
 
     `set` overrides values of the file: `{"light.sky": "9x24", "wood.density*": 1.25}`. `from_` is
     a file with a printed L-string to start from. `years` is 4 if not given, or one more than that
-    tree's age. `progress` is called after each step.
+    tree's age. `progress` is called after each step. docs/stands.md has the options for stands.
     """
     require_whole(years=years, seed=seed, threads=threads, max_modules=max_modules)
     overrides, seed, max_modules = tuple(override_texts(set)), int(seed), int(max_modules)
     checked = load(find_source(species), overrides)
-    kind = checked.require_species()
-    start = (
-        read_tree(from_, kind)
-        if from_
-        else first_string(kind, Surroundings(seed, max_modules=max_modules))
-    )
-    if years is None:
-        years = step_of(start) // len(kind.steps) + 1 if from_ else DEFAULT_YEARS
-    recipe = Recipe(kind, overrides, choose_weather(kind, weather), seed, int(years), max_modules)
-    _require_younger(step_of(start), recipe, os.fspath(from_ or species))
+    checked.require_species()
+    places, layout = places_and_layout(spacing, stand, grid, plot, wrap)
+    mixture = mixture_of(places, checked, overrides)
+    management = None if manage is None else read_management_file(manage)
+    recipe = Recipe(_members(mixture, weather), seed, 0, max_modules, management)
+    operations = recipe.operations
     if out is not None:
         require_free(Path(out), force=force)
+    start = plant(mixture, places, layout, from_, seed, max_modules)
+    if years is None:
+        years = int(recipe.clock.age(start)) + 1 if from_ else DEFAULT_YEARS
+    recipe = replace(recipe, years=int(years))
+    _require_younger(recipe.clock.steps_done(start), recipe, os.fspath(from_ or species))
+    if management:
+        require_possible(operations, management, start, recipe.clock.age(start))
     if not from_:  # an edited tree may hold modules that no rule makes
         lint(checked.document, checked.grammar, checked.problems)
     pass_on(checked.problems.warnings)
+    warn_of_hosts(start, recipe)
     if out is not None:
         return _run_in_folder(Path(out), recipe, start, threads, progress)
-    summary = _counted_from(step_of(start), recipe.simulation().measure(start))
-    return _grow(Result(recipe, [summary], (None, start), None), None, threads, progress)
+    so_far = Result(recipe, [_at_the_start(recipe, start)], (None, start), None)
+    return _grow(so_far, None, threads, progress)
 
 
 def _run_in_folder(
-    path: Path, recipe: Recipe, start: LString, threads: int | None, progress: Observer | None
+    path: Path, recipe: Recipe, start: Stand, threads: int | None, progress: Observer | None
 ) -> Result:
     """A rule can still fail on the way. Steps that were grown by then are kept for a look."""
     is_new = not os.path.exists(path)
-    if not is_new and recipe.years and any_alive(start):
+    if not is_new and recipe.years and start.alive:
         recipe.simulation(threads).step(start)  # a run that fails at once must not replace another
     folder = RunFolder.create(path, recipe, start)
     try:
@@ -167,9 +214,7 @@ def resume(
     step = folder.last_sound_step()
     if years is not None and years != folder.recipe.years:
         folder = replace(folder, recipe=replace(folder.recipe, years=int(years)))
-        _require_younger(
-            step_of(folder.string(0)) + folder.last_step(), folder.recipe, os.fspath(run)
-        )
+        _require_younger(folder.first_step() + folder.last_step(), folder.recipe, os.fspath(run))
         folder.save_recipe()
     folder.remove_leftovers()
     return _grow(stored_result(folder, step), folder, threads, progress)

@@ -11,12 +11,12 @@ import numpy as np
 
 from lignum.catalogue import Named, builtin, find_source, load
 from lignum.curve_file import read_curve_file
-from lignum.inspecting import in_leaf, replay
+from lignum.inspecting import in_leaf
 from lignum.options import require_whole
 from lignum.printed_tree import is_printed_tree, read_tree
 from lignum.recipe import usable_cores
 from lignum.run_folder import RunFolder
-from lignum.storage import write_output
+from lignum.storage import as_one_string, write_output
 from lignum.text import decode, read_bytes
 from lignum_core.arrays import Floats
 from lignum_core.parameters import Light, Parameters
@@ -68,10 +68,12 @@ def _organs(string: LString, parameters: Parameters) -> Cylinders | Ellipses:
 def _scene(scene: Named, species: Named | None) -> tuple[Cylinders | Ellipses, Light]:
     if os.path.isdir(scene):
         folder = RunFolder.open(scene)
-        step, parameters = folder.last_step(), folder.recipe.species.parameters
-        stages = replay(folder.recipe, folder.string(step - 1)) if step else []
-        string = in_leaf([*(stage.view.string for stage in stages), folder.string(step)])
-        return _organs(string, parameters), parameters.light
+        step, parameters = folder.last_step(), folder.recipe.species[0].parameters
+        if len(folder.recipe.members) > 1 or any(plot.wraps for plot in folder.stand(0).plots):
+            cause = "rays are traced through one species, with open edges"
+            raise InputError(os.fspath(scene), cause, "`lignum show` gives each module's light.")
+        stand = in_leaf(folder.recipe, folder.stand(step - 1) if step else None, folder.stand(step))
+        return _organs(as_one_string(stand), parameters), parameters.light
     kind = load(find_source(species or DEFAULT_SPECIES)).require_species()
     if is_printed_tree(scene):
         return _organs(

@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from bridge.state import at_stage, stage_of, step_of
+from bridge.stand import Stand
+from bridge.state import at_stage, stage_of
+from bridge.vocabulary import HARVEST
 from lignum.catalogue import Named, find_source, load
 from lignum.printed_tree import read_tree
 from lignum.recipe import Recipe
@@ -15,7 +17,7 @@ from lsys.layout import lay_out
 from lsys.string import LString
 
 if TYPE_CHECKING:
-    from bridge.loop import Stage
+    from bridge.turn import Stage
 
 
 def chosen_step(folder: RunFolder, step: int | None, option: str = "--step") -> int:
@@ -25,8 +27,16 @@ def chosen_step(folder: RunFolder, step: int | None, option: str = "--step") -> 
     return last if step is None else step
 
 
+def chosen_trees(stand: Stand, tree: int | None) -> Stand:
+    if tree is not None and not 0 <= tree < len(stand):
+        raise InputError(
+            "--tree", f"there is no tree {tree}", f"Choose from 0 to {len(stand) - 1}."
+        )
+    return stand if tree is None else stand.only(tree)
+
+
 def _end_of_year(folder: RunFolder, year: int, step: int | None) -> int:
-    yearly, first = len(folder.recipe.species.steps), step_of(folder.string(0))
+    yearly, first = folder.recipe.clock.steps_a_year, folder.first_step()
     years = range(-(-first // yearly), (first + folder.last_step()) // yearly + 1)
     if step is not None or year not in years:
         remedy = f"Choose from {years.start} to {years.stop - 1}, and leave out --step."
@@ -34,49 +44,59 @@ def _end_of_year(folder: RunFolder, year: int, step: int | None) -> int:
     return year * yearly - first
 
 
-def replay(recipe: Recipe, before: LString) -> list[Stage]:
-    """The stages of the step that follows `before`. They are not stored, but grown again."""
-    stages: list[Stage] = []
-    recipe.simulation().step(before, stages.append)
-    return stages
+def _has_foliage(string: LString) -> bool:
+    return bool(string.column("Leaf", "area").any() or string.column("TS", "foliage").any())
 
 
-def in_leaf(strings: list[LString]) -> LString:
+def last_in_leaf(strings: list[LString]) -> LString:
     """The last of a step's strings that has foliage, so that a tree is not seen bare in autumn."""
-    leafy = (
-        s
-        for s in reversed(strings)
-        if s.column("Leaf", "area").any() or s.column("TS", "foliage").any()
+    return next(filter(_has_foliage, reversed(strings)), strings[-1])
+
+
+def in_leaf(recipe: Recipe, before: Stand | None, after: Stand) -> Stand:
+    """A stand as it was before the leaves fell. Stages are not stored, but grown again."""
+    if before is None or all(_has_foliage(cohort.string) for cohort in after.cohorts):
+        return after
+    stages = recipe.simulation().step(before, watched=True).stages
+    pairs = zip(stages, after.cohorts, strict=True)
+    return after.with_strings(
+        [last_in_leaf([*(s.string for s in own), c.string]) for own, c in pairs]
     )
-    return next(leafy, strings[-1])
 
 
-def _after_phase(folder: RunFolder, step: int, phase: str) -> LString:
+def _after_stage(stages: list[Stage], phase: str, before: LString) -> LString:
+    counts = [count for count, stage in enumerate(stages, start=1) if stage.name == phase]
+    if not counts:
+        return before
+    string = stages[counts[-1] - 1].string
+    finished = counts[-1] == len(stages) or phase == HARVEST
+    return string if finished else at_stage(string, stage_of(before) + counts[-1])
+
+
+def _after_phase(folder: RunFolder, step: int, phase: str, tree: int | None) -> Stand:
+    """Trees that have no such phase in this step are as they were before it."""
     if step == 0:
         raise InputError(
             "--phase", "step 0 is the start, and has no phases", "Choose a later step."
         )
-    before = folder.string(step - 1)
-    replayed = replay(folder.recipe, before)
-    stages = {stage.name: count for count, stage in enumerate(replayed, start=1)}
-    if phase not in stages:
-        remedy = nearest(phase, stages, " ").strip() + f" Its phases are: {', '.join(stages)}."
-        raise InputError("--phase", f"step {step} has no phase {quoted(phase)}", remedy.strip())
-    string = replayed[stages[phase] - 1].view.string
-    return (
-        string
-        if stages[phase] == len(replayed)
-        else at_stage(string, stage_of(before) + stages[phase])
-    )
-
-
-def _one_tree(string: LString, tree: int) -> LString:
-    bounds = [*string.positions(string.alphabet.records["Root"]).tolist(), len(string)]
-    if not 0 <= tree < len(bounds) - 1:
-        raise InputError(
-            "--tree", f"there is no tree {tree}", f"Choose from 0 to {len(bounds) - 2}."
+    before = folder.stand(step - 1)
+    chosen_trees(before, tree)
+    pairs = list(
+        zip(
+            folder.recipe.simulation().step(before, watched=True).stages,
+            before.cohorts,
+            strict=True,
         )
-    return string.part(bounds[tree], bounds[tree + 1])
+    )
+    names = {
+        s.name: 0 for own, cohort in pairs if tree is None or tree in cohort.trees for s in own
+    }
+    if phase not in names:
+        remedy = (
+            nearest(phase, names, " ").strip() + f" Its phases are: {', '.join(names) or 'none'}."
+        )
+        raise InputError("--phase", f"step {step} has no phase {quoted(phase)}", remedy.strip())
+    return before.with_strings([_after_stage(own, phase, cohort.string) for own, cohort in pairs])
 
 
 def show(
@@ -95,26 +115,28 @@ def show(
     """The L-string after a `step` of a run (by default the last), or after one `phase` of it.
 
     `year` picks the last step of that year, and `branch` one branch, as "3.2". With `since`, the
-    text says what changed after that step.
+    text says what changed after that step. Each tree of a stand begins a new line.
     """
     folder = RunFolder.open(run)
     step = chosen_step(folder, step) if year is None else _end_of_year(folder, year, step)
+    stand = folder.stand(step) if phase is None else _after_phase(folder, step, phase, tree)
+    stand, branch = chosen_trees(stand, tree), None if branch is None else str(branch)
+    if len(stand) > 1 and (branch or since is not None):
+        raise InputError("--branch" if branch else "--since", "this is for one tree", "Add --tree.")
     if since is not None:
         from lignum.changes import changes
 
-        if phase or branch or tree is not None or since > step:
-            remedy = "Give it an earlier step than --step, and no --phase, --branch or --tree."
+        if phase or branch or since > step:
+            remedy = "Give it an earlier step than --step, and no --phase or --branch."
             raise InputError("--since", "this compares two whole steps", remedy)
-        return changes(folder, chosen_step(folder, since, "--since"), step, short=short)
-    string = folder.string(step) if phase is None else _after_phase(folder, step, phase)
-    string = string if tree is None else _one_tree(string, tree)
-    return lay_out(
-        string,
-        short=short,
-        pretty=pretty,
-        colour=colour,
-        branch=None if branch is None else str(branch),
+        return changes(folder, tree or 0, chosen_step(folder, since, "--since"), step, short=short)
+    texts = (
+        lay_out(s, short=short, pretty=pretty, colour=colour, branch=branch)
+        for s in stand.strings()
     )
+    if pretty and len(stand) > 1:
+        return "\n".join(f"# tree {number}\n{text}" for number, text in enumerate(texts))
+    return "\n".join(texts)
 
 
 def tree_in_file(path: Named, species: Named | None) -> LString:
@@ -122,22 +144,30 @@ def tree_in_file(path: Named, species: Named | None) -> LString:
 
 
 def info(tree: Named, *, species: Named | None = None) -> dict[str, float]:
-    """Measure the last tree of a run, or a printed L-string. Height is that of the wood."""
+    """Measure the last trees of a run, or a printed L-string. Height is that of the wood."""
     if os.path.isdir(tree):
         folder = RunFolder.open(tree)
-        string = folder.string(folder.last_step())
+        strings = [cohort.string for cohort in folder.stand(folder.last_step()).cohorts]
     else:
-        string = tree_in_file(tree, species)
+        strings = [tree_in_file(tree, species)]
     from bridge.view import TreeView
     from lignum_core.measures import vertical_extent
 
-    view = TreeView(string)
-    segments = view.trees.segments
-    return {
-        "segments": len(segments.length),
-        "leaves": len(view.trees.leaf_area),
-        "total_length_m": float(segments.length.sum()),
-        "height_m": vertical_extent(view.shape),
-        "wood_volume_m3": float(segments.volume.sum()),
-        "max_order": int(segments.order.max(initial=0)),
-    }
+    totals: dict[str, float] = {}
+    for view in map(TreeView, strings):
+        segments = view.trees.segments
+        measures = {
+            "segments": len(segments.length),
+            "leaves": len(view.trees.leaf_area),
+            "total_length_m": float(segments.length.sum()),
+            "height_m": vertical_extent(view.shape),
+            "wood_volume_m3": float(segments.volume.sum()),
+            "max_order": int(segments.order.max(initial=0)),
+        }
+        for name, value in measures.items():
+            totals[name] = (
+                max(totals.get(name, 0), value)
+                if name in ("height_m", "max_order")
+                else totals.get(name, 0) + value
+            )
+    return totals

@@ -8,11 +8,10 @@ from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bridge.state import step_of
 from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
 from lignum.deriving import steps_of
 from lignum.growing import stored_result
-from lignum.inspecting import chosen_step, in_leaf, replay, tree_in_file
+from lignum.inspecting import chosen_step, in_leaf, last_in_leaf, tree_in_file
 from lignum.options import require_whole
 from lignum.printed_tree import is_printed_tree
 from lignum.result import Result
@@ -36,16 +35,18 @@ def _run_figure(result: Result) -> Figure:
     from bridge.view import TreeView
     from lignum.figures.model import tree_model
     from lignum.figures.pages import run_page
+    from lignum.figures.stand_page import stand_page
 
     recipe, summary = result._recipe, result.summary
-    stages = [] if result._previous is None else replay(recipe, result._previous)
-    string = in_leaf([*(stage.view.string for stage in stages), result.string])
-    summary = summary[summary["tree"] == 0]
+    stand, age = in_leaf(recipe, result._previous, result._stand), recipe.clock.age(result._stand)
+    title = f"{recipe.name} at {float(age):g} year{'s' * (age != 1)}"
+    if len(stand) > 1:
+        return stand_page(result, stand, title)
     steps = summary["step"].to_numpy()
-    ages = (steps - steps[-1] + step_of(result.string)) / len(recipe.species.steps)
-    title = f"{recipe.name} at {ages[-1]:g} year{'s' * int(ages[-1] != 1)}"
+    ages = (steps - steps[-1]) / recipe.clock.steps_a_year + float(age)
     title += "" if summary["alive"].iloc[-1] else ", dead"
-    model = tree_model(TreeView(string), recipe.species.parameters.foliage.needle_reach)
+    foliage = recipe.species[0].parameters.foliage
+    model = tree_model(TreeView(stand.cohorts[0].string), foliage.needle_reach)
     return run_page(model, title, summary, ages)
 
 
@@ -64,7 +65,9 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
     grammar, start = checked.grammar, checked.document.start
     title = f"{Path(start.source.name).stem}, step {last.number}"
     if checked.species:
-        return _tree_figure(in_leaf([*(done.before for done in last.rewrites), last.string]), title)
+        return _tree_figure(
+            last_in_leaf([*(done.before for done in last.rewrites), last.string]), title
+        )
     passes = decompose(last.string, grammar.interpretation, surroundings)
     string = passes[-1].after if passes else last.string
     if grammar.alphabet.flags(["F", "G", "TS", "Leaf", "{"])[string.codes].sum() > MAX_SHAPES:

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import pairwise
 from pathlib import Path
 
 from bridge.species import Species
@@ -56,7 +57,27 @@ def _string(source: Source, species: Species | None) -> LString:
 
 def read_tree(path: Named, species: Species | None) -> LString:
     """The tree in a file, pruned at any `%`. One with modules of its own needs its `species`."""
-    string = _string(_source(path), species)
+    return _pruned(_string(_source(path), species))
+
+
+def read_mixed_trees(path: Named, species: Sequence[Species]) -> list[LString]:
+    """A tree of each of these species in turn."""
+    source = _source(path)
+    starts = [found.start() for found in re.finditer(r"Root(?![a-z_])", source.code)]
+    if len(starts) != len(species):
+        cause = f"this file has {len(starts)} trees, and the mixed stand has {len(species)}"
+        raise InputError(source.line(1), cause, "Give one for each row of the stand file.")
+    trees, lines_above = [], 0
+    for (start, end), kind in zip(
+        pairwise([0, *starts[1:], len(source.text)]), species, strict=True
+    ):
+        text = source.text[start:end]
+        trees.append(_pruned(_string(Source(source.name, "\n" * lines_above + text), kind)))
+        lines_above += text.count("\n")
+    return trees
+
+
+def _pruned(string: LString) -> LString:
     if not string.count(CUT):
         return string
     from bridge.view import TreeView

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
+from bridge.clock import Clock
+from bridge.management import Operation
 from bridge.species import Species
 from lignum.catalogue import load
+from lignum.stands.management_file import read_management
 from lignum.version import __version__
 from lignum.weather.supply import Weather
 from lignum_core.halfhours import HalfHours
@@ -25,36 +29,21 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _text_of(source: Source) -> dict[str, str]:
+    return {"name": source.name, "text": source.text}
+
+
 @dataclass(frozen=True)
-class Recipe:
+class Member:
+    """One of a run's species, with the overrides that made it and the weather that it gets."""
+
     species: Species
     overrides: tuple[str, ...]
     weather: Weather
-    seed: int
-    years: int
-    max_modules: int
-
-    @property
-    def name(self) -> str:
-        return os.path.splitext(os.path.basename(self.species.document.sources[0].name))[0]
-
-    def simulation(self, threads: int | None = None) -> Simulation:
-        from bridge.loop import Simulation
-
-        seasons = cache(partial(self.weather.season, self.species.parameters, self.seed))
-        return Simulation(
-            self.species, seasons, self.seed, threads or usable_cores(), self.max_modules
-        )
 
     def record(self) -> dict[str, Any]:
-        own, *parents = ({"name": s.name, "text": s.text} for s in self.species.document.sources)
+        own, *parents = map(_text_of, self.species.document.sources)
         return {
-            "product": PRODUCT,
-            "format": FORMAT,
-            "version": __version__,
-            "seed": self.seed,
-            "years": self.years,
-            "max_modules": self.max_modules,
             "overrides": list(self.overrides),
             "weather": {"name": self.weather.name, "sha256": self.weather.checksum},
             "species": own,
@@ -62,15 +51,79 @@ class Recipe:
         }
 
     @classmethod
-    def from_record(cls, record: dict[str, Any], seasons: tuple[HalfHours, ...]) -> Recipe:
+    def from_record(cls, record: dict[str, Any], seasons: tuple[HalfHours, ...]) -> Member:
         """The species comes from the stored texts, whatever has become of its files."""
-        parents = (Source(**parent) for parent in record["extends"])
-        checked = load(
-            Source(**record["species"]), record["overrides"], find=lambda _: next(parents)
+        parents, overrides = (Source(**text) for text in record["extends"]), record["overrides"]
+        checked = load(Source(**record["species"]), overrides, find=lambda _: next(parents))
+        weather = Weather(record["weather"]["name"], record["weather"]["sha256"], seasons)
+        return cls(checked.require_species(), tuple(overrides), weather)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    members: tuple[Member, ...]
+    seed: int
+    years: int
+    max_modules: int
+    management: Source | None = None
+
+    @property
+    def species(self) -> list[Species]:
+        return [member.species for member in self.members]
+
+    @property
+    def names(self) -> list[str]:
+        """The species' files without their folders, unless only those tell them apart."""
+        paths = [species.document.sources[0].name for species in self.species]
+        stems = [os.path.splitext(os.path.basename(path))[0] for path in paths]
+        return stems if len(set(stems)) == len(stems) else paths
+
+    @property
+    def name(self) -> str:
+        return " and ".join(self.names) if len(self.members) < 4 else f"{len(self.members)} species"
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.species)
+
+    @cached_property
+    def operations(self) -> tuple[Operation, ...]:
+        return read_management(self.management, self.names) if self.management else ()
+
+    def simulation(self, threads: int | None = None) -> Simulation:
+        from bridge.loop import Simulation
+
+        @cache
+        def seasons(kind: int, year: int) -> HalfHours:
+            member = self.members[kind]
+            return member.weather.season(member.species.parameters, self.seed, year)
+
+        threads = threads or usable_cores()
+        return Simulation(
+            self.species, seasons, self.seed, threads, self.max_modules, self.operations
         )
-        return cls(
-            checked.require_species(),
-            tuple(record["overrides"]),
-            Weather(record["weather"]["name"], record["weather"]["sha256"], seasons),
-            *(int(record[name]) for name in ("seed", "years", "max_modules")),
-        )
+
+    def record(self) -> dict[str, Any]:
+        first, *others = (member.record() for member in self.members)
+        return {
+            "product": PRODUCT,
+            "format": FORMAT,
+            "version": __version__,
+            "seed": self.seed,
+            "years": self.years,
+            "max_modules": self.max_modules,
+            **first,
+            "other_species": others,
+            "management": self.management and _text_of(self.management),
+        }
+
+    @classmethod
+    def from_record(
+        cls, record: dict[str, Any], seasons: Sequence[tuple[HalfHours, ...]]
+    ) -> Recipe:
+        """`seasons` has the stored weather of each species."""
+        pairs = zip([record, *record.get("other_species", ())], seasons, strict=True)
+        seed, years, max_modules = (int(record[name]) for name in ("seed", "years", "max_modules"))
+        management = Source(**record["management"]) if record.get("management") else None
+        members = tuple(Member.from_record(*pair) for pair in pairs)
+        return cls(members, seed, years, max_modules, management)

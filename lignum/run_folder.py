@@ -1,4 +1,4 @@
-"""A run on disk. docs/runs.md describes the format.
+"""A run on disk. docs/commands.md describes the format.
 
 Whenever the process is killed, the folder is a run that can be resumed: a new run is made whole
 beside its place and then moved in, and each step's file appears at once or not at all.
@@ -6,31 +6,27 @@ beside its place and then moved in, and each step's file appears at once or not 
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import os
 import re
 import shutil
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from bridge.stand import Stand
 from lignum import storage
 from lignum.recipe import FORMAT, PRODUCT, Recipe
-from lsys.alphabet import Alphabet
+from lignum.run_tables import TABLES
+from lignum.stands.tables import Measures
 from lsys.errors import InputError
-from lsys.string import LString
 
-if TYPE_CHECKING:
-    from bridge.summary import Summary
-
-RECORD, WEATHER, STEPS, SUMMARY = "run.json", "weather.npz", "steps", "summary.csv"
+RECORD, WEATHER, STEPS = "run.json", "weather.npz", "steps"
 _INCOMING = ".incoming"
 _OWN_STEP = re.compile(r"[0-9]{5,}\.npz")
 _DAMAGE = (
@@ -89,7 +85,8 @@ def _move_in(path: Path) -> None:
     """Replace a folder's run by the incoming one. After an interruption it can be done again."""
     if not (incoming := path / _INCOMING).is_dir():
         return
-    (path / SUMMARY).unlink(missing_ok=True)
+    for name in TABLES:
+        (path / name).unlink(missing_ok=True)
     for item in (path / STEPS).glob("*") if (incoming / STEPS).exists() else ():
         if not _OWN_STEP.fullmatch(item.name):  # a user's own file
             item.replace(incoming / STEPS / item.name)
@@ -105,14 +102,15 @@ class RunFolder:
     recipe: Recipe
 
     @classmethod
-    def create(cls, path: Path, recipe: Recipe, start: LString) -> RunFolder:
+    def create(cls, path: Path, recipe: Recipe, start: Stand) -> RunFolder:
         """Make a run with its step 0, in a place that `require_free` has passed."""
         existed = os.path.isdir(path)
         draft = cls((path if existed else path.parent) / f".{os.getpid()}{storage.PARTIAL}", recipe)
         try:
             (draft.path / STEPS).mkdir(parents=True, exist_ok=True)
-            storage.write_arrays(draft.path / WEATHER, storage.pack_seasons(recipe.weather.seasons))
-            draft.save_step(0, start, {})
+            seasons = [member.weather.seasons for member in recipe.members]
+            storage.write_arrays(draft.path / WEATHER, storage.pack_seasons(seasons))
+            draft.save_step(0, start, Measures({}))
             draft.save_recipe()
             _move_in(path)
             draft.path.rename(path / _INCOMING if existed else path)
@@ -147,45 +145,41 @@ class RunFolder:
         text = json.dumps(self.recipe.record(), indent=2) + "\n"
         storage.write_atomically(self.path / RECORD, text.encode())
 
-    def save_step(self, step: int, string: LString, summary: Summary) -> None:
+    def save_step(self, step: int, stand: Stand, measures: Measures) -> None:
+        summary = measures.summary
         kinds = [(name, values.dtype) for name, values in summary.items()]
         table = np.rec.fromarrays(list(summary.values()), dtype=kinds) if summary else np.empty(0)
-        storage.write_arrays(
-            self._step_file(step), {**storage.pack_string(string), "summary": table}
-        )
+        arrays = {**storage.pack_stand(stand), **storage.pack_ground(measures.ground)}
+        storage.write_arrays(self._step_file(step), {**arrays, "summary": table})
 
-    def save_table(self, summaries: Sequence[Summary]) -> None:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(summaries[-1])
-        for summary in summaries:
-            writer.writerows(zip(*(summary[name].tolist() for name in summaries[-1]), strict=True))
-        storage.write_atomically(self.path / SUMMARY, text.getvalue().encode())
+    def first_step(self) -> int:
+        """The steps that the trees had taken before the run."""
+        return self.recipe.clock.steps_done(self.stand(0))
 
     def last_step(self) -> int:
         files = (self.path / STEPS).glob("*.npz")
         return max((int(file.stem) for file in files if _OWN_STEP.fullmatch(file.name)), default=0)
 
-    def string(self, step: int, alphabet: Alphabet | None = None) -> LString:
-        file = self._step_file(step)
+    def stand(self, step: int) -> Stand:
+        file, alphabets = self._step_file(step), [s.grammar.alphabet for s in self.recipe.species]
         with _reading(file), np.load(file) as arrays:
-            return storage.unpack_string(
-                arrays, alphabet or self.recipe.species.grammar.alphabet, str(file)
-            )
+            return storage.unpack_stand(arrays, alphabets, str(file))
 
-    def summary(self, step: int) -> Summary:
+    def measures(self, step: int) -> Measures:
         """The measurements after a step other than 0."""
         file = self._step_file(step)
         with _reading(file), np.load(file) as arrays:
             table = arrays["summary"]
-            return {name: table[name] for name in table.dtype.names}
+            summary = {name: table[name] for name in table.dtype.names}
+            summary.setdefault("harvested_kgc", np.zeros(len(table)))
+            return Measures(summary, storage.unpack_ground(arrays))
 
     def last_sound_step(self) -> int:
         """The last step before any that is damaged, as after a power cut."""
         for step in range(1, self.last_step() + 2):
             try:
-                self.summary(step)
-                self.string(step)
+                self.measures(step)
+                self.stand(step)
             except InputError:
                 break
         return step - 1

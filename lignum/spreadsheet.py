@@ -123,7 +123,7 @@ def _body(source: Source, header: list[str], header_line: int, separator: str) -
 def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
     """The table under the first line that `is_header`, if there is such a line."""
     top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
-    worded = [(n, line) for n, line in enumerate(top, 1) if re.search("[A-Za-z]{2}", line)]
+    worded = [(n, line) for n, line in enumerate(top, 1) if re.search("[A-Za-z]", line)]
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1:]):
         for number, line in worded:
             for separator in sorted(separators, key=line.count, reverse=True):

@@ -1,32 +1,42 @@
 """Files that are whole or absent, and strings and weather as arrays on disk."""
 
-import io
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import fields
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import astuple, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from bridge.stand import Cohort, Stand
 from lignum_core.halfhours import HalfHours
-from lsys.alphabet import Alphabet
+from lignum_core.light.plot import GroundLight, Plot
+from lsys.alphabet import Alphabet, Symbol
 from lsys.errors import InputError
-from lsys.string import LString
+from lsys.string import LString, join
 
 PARTIAL = ".partial"
 Arrays = Mapping[str, Any]
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
     """A process killed at any moment leaves the old file or the new one."""
     partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
     try:
-        partial.write_bytes(data)
+        with partial.open("wb") as file:
+            yield file
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    with _replacing(path) as file:
+        file.write(data)
 
 
 def write_output(path: Path, data: bytes) -> None:
@@ -40,9 +50,8 @@ def write_output(path: Path, data: bytes) -> None:
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:
-    buffer = io.BytesIO()
-    np.savez(buffer, **arrays)
-    write_atomically(path, buffer.getvalue())
+    with _replacing(path) as file:
+        np.savez(file, **arrays)
 
 
 def pack_string(string: LString) -> Arrays:
@@ -74,10 +83,99 @@ def unpack_string(arrays: Arrays, alphabet: Alphabet, where: str) -> LString:
     return LString(alphabet, renumbered[stored], tables)
 
 
-def pack_seasons(seasons: tuple[HalfHours, ...]) -> Arrays:
-    return {f.name: np.array([getattr(s, f.name) for s in seasons]) for f in fields(HalfHours)}
+def _named(prefix: str, arrays: Arrays) -> Arrays:
+    return {prefix + name: array for name, array in arrays.items()}
 
 
-def unpack_seasons(arrays: Arrays) -> tuple[HalfHours, ...]:
-    columns = (arrays[field.name] for field in fields(HalfHours))
-    return tuple(HalfHours(*season) for season in zip(*columns, strict=True))
+def _groups(arrays: Arrays, kind: str) -> list[Arrays]:
+    """The arrays named `KIND_0/...`, `KIND_1/...` and so on."""
+    groups: dict[int, dict[str, Any]] = {}
+    for name in arrays:
+        if found := re.fullmatch(rf"{kind}_(\d+)/(.*)", name):
+            groups.setdefault(int(found[1]), {})[found[2]] = arrays[name]
+    return [groups[number] for number in range(len(groups))]
+
+
+def _pack_plot(plot: Plot | None) -> Any:
+    return np.array(astuple(plot) if plot else (), np.float64)
+
+
+def _unpack_plot(values: Any) -> Plot:
+    west, south, width, depth, wraps, squares = values.tolist()
+    return Plot(west, south, width, depth, bool(wraps), int(squares))
+
+
+def pack_stand(stand: Stand) -> Arrays:
+    """A lone tree is just its string."""
+    if len(stand) == 1 and not stand.plots:
+        return pack_string(stand.cohorts[0].string)
+    arrays: dict[str, Any] = {}
+    for number, cohort in enumerate(stand.cohorts):
+        own = {"species": cohort.species, "trees": cohort.trees, "plot": _pack_plot(cohort.plot)}
+        arrays |= _named(f"cohort_{number}/", {**own, **pack_string(cohort.string)})
+    return arrays
+
+
+def unpack_stand(arrays: Arrays, alphabets: Sequence[Alphabet], where: str) -> Stand:
+    if "codes" in arrays:
+        return Stand.of(unpack_string(arrays, alphabets[0], where))
+    cohorts = [
+        Cohort(
+            int(own["species"]),
+            own["trees"],
+            _unpack_plot(own["plot"]) if len(own["plot"]) else None,
+            unpack_string(own, alphabets[int(own["species"])], where),
+        )
+        for own in _groups(arrays, "cohort")
+    ]
+    return Stand((cohorts[0], *cohorts[1:]))
+
+
+def as_one_string(stand: Stand) -> LString:
+    """All trees in order. In a mixture, each kind of module has the fields of all species."""
+    if len(stand.cohorts) == 1:
+        return stand.cohorts[0].string
+    alphabets = list({id(c.string.alphabet): c.string.alphabet for c in stand.cohorts}.values())
+    if len(alphabets) > 1:
+        records: dict[str, Symbol] = {}
+        for symbol in (s for alphabet in alphabets for s in alphabet.symbols if s.named):
+            known = records.get(symbol.name, symbol)
+            added = tuple(f for f in symbol.fields if f.name not in known.field_names)
+            records[symbol.name] = replace(known, fields=known.fields + added)
+        names = {name for alphabet in alphabets for name in alphabet.names}
+        common = Alphabet(names, records.values())
+        stand = stand.with_strings(
+            [unpack_string(pack_string(c.string), common, "") for c in stand.cohorts]
+        )
+    return join(list(stand.strings()))
+
+
+def pack_ground(lights: Sequence[GroundLight]) -> Arrays:
+    arrays: dict[str, Any] = {}
+    for number, light in enumerate(lights):
+        arrays |= _named(f"ground_{number}/", {**vars(light), "plot": _pack_plot(light.plot)})
+    return arrays
+
+
+def unpack_ground(arrays: Arrays) -> tuple[GroundLight, ...]:
+    lights = []
+    for own in _groups(arrays, "ground"):
+        values: dict[str, Any] = {name: array[()] for name, array in own.items()}
+        lights.append(GroundLight(**{**values, "plot": _unpack_plot(own["plot"])}))
+    return tuple(lights)
+
+
+def pack_seasons(seasons: Sequence[tuple[HalfHours, ...]]) -> Arrays:
+    """The seasons of each species; the first one's names have no prefix."""
+    arrays: dict[str, Any] = {}
+    for number, own in enumerate(seasons):
+        columns = {f.name: np.array([getattr(s, f.name) for s in own]) for f in fields(HalfHours)}
+        arrays |= _named(f"other_{number - 1}/" if number else "", columns)
+    return arrays
+
+
+def unpack_seasons(arrays: Arrays) -> list[tuple[HalfHours, ...]]:
+    return [
+        tuple(HalfHours(*s) for s in zip(*(own[f.name] for f in fields(HalfHours)), strict=True))
+        for own in (arrays, *_groups(arrays, "other"))
+    ]

@@ -1,5 +1,6 @@
 """A step's light and photosynthesis: every cell of foliage, every half-hour (Lu 2006, 3.2.2)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,12 +11,18 @@ from lignum_core.arrays import Floats, Indices, Vectors, weighted_rows
 from lignum_core.farquhar import LightResponse, leaf_respiration, light_response
 from lignum_core.halfhours import HalfHours
 from lignum_core.kernels import in_threads, kernel, slices
-from lignum_core.light.field import LightField
+from lignum_core.light.field import (
+    CELLS_AT_ONCE,
+    LightField,
+    Optics,
+    Sunlight,
+    add_beams_to_cells,
+    for_threads,
+)
 from lignum_core.light.sky import openness, sky_of
 from lignum_core.light.sun import LOWEST_SUN, bin_sun
 from lignum_core.parameters import CARBON_PER_MOLE, Light, Photosynthesis
 
-CELLS_AT_ONCE = 512
 VALUES_AT_ONCE = 1_000_000  # directions times cells; this bounds memory
 
 
@@ -46,7 +53,7 @@ def gross_rate(light: float, ceiling: float, saturated: float, half_light: float
 
 
 @kernel
-def add_photosynthesis(
+def _add_to_block(
     moments: Moments,
     response: LightResponse,
     skylight: Floats,
@@ -80,74 +87,111 @@ def add_photosynthesis(
             gross[cell] += in_shade + gain
 
 
-class _Tally:
-    """The sums over a step's half-hours, for each cell."""
+@kernel
+def add_photosynthesis(
+    moments: Moments,
+    response: LightResponse,
+    skylight: Floats,
+    sunlight: tuple[Floats, Floats, Floats],
+    cells: tuple[int, int],
+    total: Floats,
+) -> None:
+    """The same, in blocks of cells that stay in the processor's cache."""
+    for start in range(cells[0], cells[1], CELLS_AT_ONCE):
+        block = start, min(start + CELLS_AT_ONCE, cells[1])
+        _add_to_block(moments, response, skylight, sunlight, block, total)
+
+
+class Kind(NamedTuple):
+    """A run of cells with one kind of foliage. Without a Farquhar `leaf`, it only gathers light."""
+
+    cells: slice
+    optics: Optics
+    leaf: Photosynthesis | None
+
+
+class Tally:
+    """The sums over a step's half-hours, for each cell of a field."""
 
     def __init__(
-        self, field: LightField, weather: HalfHours, light: Light, leaf: Photosynthesis
+        self,
+        field: LightField,
+        weather: HalfHours,
+        light: Light,
+        kinds: Sequence[Kind],
+        threads: int,
     ) -> None:
-        self.field, self.light = field, light
+        self.field, self.weather, self.kinds, self.threads = field, weather, kinds, threads
         in_a_beam = weather.sun[:, 2] > np.sin(LOWEST_SUN)  # the rest is masked with the sky
         through_the_gap = weather.direct * np.where(in_a_beam, openness(light, weather.sun), 1)
-        self.sun, sky = (
-            bin_sun(replace(weather, direct=through_the_gap), light.sun_bin),
-            sky_of(light),
-        )
-        self.response = light_response(leaf, weather.temperature)
+        self.sun = bin_sun(replace(weather, direct=through_the_gap), light.sun_bin)
+        self.responses = [
+            light_response(k.leaf, weather.temperature) if k.leaf else None for k in kinds
+        ]
+        sky, diffuse = sky_of(light), self.sun.diffuse.sum()
         self.skylight = field.skylight(sky)
-        diffuse = self.sun.diffuse.sum()
         self.gross = np.zeros(len(field.area))
         self.absorbed = diffuse * self.skylight.absorbed
         self.incident = diffuse * self.skylight.incident
+        self.shadow = None if self.skylight.shadow is None else diffuse * self.skylight.shadow
         self.in_the_open = diffuse * (sky.radiation * self._sensed(sky.directions)).sum()
+        bins_at_once = max(8, VALUES_AT_ONCE // len(field.area))
+        for bins in slices(max(1, len(self.sun.directions)), bins_at_once):
+            self._add(bins)
 
     def _sensed(self, directions: Vectors) -> Floats:
         return directions[:, 2] if self.field.level_sensor else np.ones(len(directions))
 
-    def add(self, bins: slice, threads: int) -> None:
+    def _add(self, bins: slice) -> None:
         """Add the half-hours of some sun bins; with the first bins, also those with no beam."""
-        sun, light = self.sun, self.light
+        sun, optics = self.sun, [kind[:2] for kind in self.kinds]
         sunlight = self.field.sunlight(sun.directions[bins], bins.start)
         chosen = (sun.bin >= bins.start) & (sun.bin < bins.stop)
         beams = np.bincount(sun.bin[chosen] - bins.start, sun.beam[chosen]).astype(np.float64)
-        dimmed = light.transmittance * sunlight.dimmed
-        kept = light.absorptance * sunlight.clear + light.second_absorptance * dimmed
-        sensed = beams * self._sensed(sun.directions[bins])
+        sensed, sums = beams * self._sensed(sun.directions[bins]), (self.incident, self.absorbed)
         self.in_the_open += sensed.sum()
-        self.incident += weighted_rows(sensed, sunlight.clear + dimmed)
-        self.absorbed += weighted_rows(beams, kept * sunlight.exposure)
+        add_beams_to_cells((sensed, beams), sunlight, optics, sums, self.threads)
+        if self.shadow is not None and sunlight.shadow is not None:
+            self.shadow += weighted_rows(beams, sunlight.shadow)
         chosen |= (sun.bin < 0) & (sun.diffuse > 0) & (bins.start == 0)
         times = np.flatnonzero(chosen)[np.argsort(sun.bin[chosen], kind="stable")]
+        for kind, response in zip(self.kinds, self.responses, strict=True):
+            if response:
+                self._photosynthesise(kind, response, times, bins.start, sunlight)
+
+    def _photosynthesise(
+        self, kind: Kind, response: LightResponse, times: Indices, first_bin: int, beams: Sunlight
+    ) -> None:
+        sun, (absorptance, transmittance, second_absorptance) = self.sun, kind.optics
         moments = Moments(
-            sun.bin[times] - bins.start,
+            sun.bin[times] - first_bin,
             sun.diffuse[times],
-            sun.beam[times] * light.absorptance,
-            sun.beam[times] * light.transmittance * light.second_absorptance,
+            sun.beam[times] * absorptance,
+            sun.beam[times] * transmittance * second_absorptance,
         )
-        response = LightResponse(*(term[times] for term in self.response))
-        rows = sunlight.clear, sunlight.dimmed, sunlight.exposure
+        response = LightResponse(*(term[times] for term in response))
+        rows, sky = (beams.clear, beams.dimmed, beams.exposure), self.skylight.absorbed
 
-        def photosynthesise(cells: slice) -> None:
-            span = cells.start, cells.stop
-            add_photosynthesis(moments, response, self.skylight.absorbed, rows, span, self.gross)
+        def add(span: tuple[int, int]) -> None:
+            add_photosynthesis(moments, response, sky, rows, span, self.gross)
 
-        size = len(self.gross)
-        in_threads(photosynthesise, slices(size, CELLS_AT_ONCE), threads, size * len(times) // 4)
+        in_threads(add, for_threads(kind.cells), self.threads, len(self.gross) * len(times) // 4)
+
+    def of(self, cell: Indices, leaf: Photosynthesis | None) -> Assimilation:
+        """The totals of patches that lie in these cells."""
+        carbon, in_the_open = halfhours.SECONDS * CARBON_PER_MOLE, max(self.in_the_open, 1e-300)
+        respired = leaf_respiration(leaf, self.weather.temperature).sum() if leaf else 0
+        return Assimilation(
+            gross=carbon * self.gross[cell],
+            absorbed=halfhours.SECONDS * self.absorbed[cell],
+            light=np.round(self.incident[cell] / in_the_open, 6),  # so that unshaded is just 1
+            respired=carbon * float(respired),
+        )
 
 
 def assimilate(
     field: LightField, weather: HalfHours, light: Light, leaf: Photosynthesis, threads: int
 ) -> Assimilation:
     """What the foliage gains and respires over a run of days in which its structure is fixed."""
-    tally = _Tally(field, weather, light, leaf)
-    bins_at_once = max(8, VALUES_AT_ONCE // len(field.area))
-    for bins in slices(max(1, len(tally.sun.directions)), bins_at_once):
-        tally.add(bins, threads)
-    carbon = halfhours.SECONDS * CARBON_PER_MOLE
-    relative = np.round(tally.incident / max(tally.in_the_open, 1e-300), 6)  # so unshaded is just 1
-    return Assimilation(
-        gross=carbon * tally.gross[field.cell],
-        absorbed=halfhours.SECONDS * tally.absorbed[field.cell],
-        light=relative[field.cell],
-        respired=carbon * float(leaf_respiration(leaf, weather.temperature).sum()),
-    )
+    kind = Kind(slice(0, len(field.area)), Optics.of(light), leaf)
+    return Tally(field, weather, light, [kind], threads).of(field.cell, leaf)

@@ -1,6 +1,7 @@
 """Weather as the physiology takes it: a value for every 30 minutes, nights included."""
 
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -19,6 +20,12 @@ class HalfHours:
     diffuse: Floats
     temperature: Floats  # °C
 
+    @classmethod
+    def overcast(cls, photons: float) -> "HalfHours":
+        """So many mol on each m² from the sky alone, for models that only add light up."""
+        nothing = np.zeros(1)
+        return cls(np.zeros((1, 3)), nothing, np.array([photons / SECONDS]), nothing)
+
     @property
     def days(self) -> int:
         return len(self.direct) // PER_DAY
@@ -28,10 +35,9 @@ class HalfHours:
         span = slice(first_day * PER_DAY, end_day * PER_DAY)
         return HalfHours(*(getattr(self, field.name)[span] for field in fields(self)))
 
-    def share(self, part: int, parts: int) -> "HalfHours":
-        """One of `parts` nearly equal runs of days, counted from 0."""
-        edges = np.rint(np.linspace(0, self.days, parts + 1))
-        return self.between(int(edges[part]), int(edges[part + 1]))
+    def share(self, start: Fraction, end: Fraction) -> "HalfHours":
+        """The whole days between two fractions of the way through."""
+        return self.between(round(start * self.days), round(end * self.days))
 
     def scaled(self, light: float) -> "HalfHours":
         return replace(self, direct=self.direct * light, diffuse=self.diffuse * light)

@@ -6,6 +6,7 @@ result never depend on it either.
 """
 
 import logging
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -59,7 +60,7 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
 
 
 def in_threads(
-    task: Callable[[Part], Outcome], parts: Sequence[Part], threads: int, work: int
+    task: Callable[[Part], Outcome], parts: Sequence[Part], threads: int, work: float = math.inf
 ) -> list[Outcome]:
     """The outcome of each part, in order. `work` is roughly the inner iterations of all of them."""
     if threads == 1 or len(parts) == 1 or work < WORK_WORTH_A_THREAD:

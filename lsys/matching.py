@@ -103,7 +103,10 @@ class Matcher:
         found = [neighbours.following(first, step) for step in range(len(rule.predecessor))]
         found += neighbours.left(first, rule.left) + neighbours.right(found[-1], rule.right)
         others = list(zip(found[1:], rule.slots[1:], strict=True))
-        fits = np.flatnonzero(np.all([neighbours.codes[at] == code for at, code in others], axis=0))
+        tests = [neighbours.codes[at] == code for at, code in others]
+        if (owners := self.surroundings.owners(first)) is not None:
+            tests += [self.surroundings.owners(at) == owners for at, _ in others]
+        fits = np.flatnonzero(np.all(tests, axis=0))
         rows = [
             self.string.rows[at[fits]] if self.string.alphabet[code].fields else fits
             for at, code in others

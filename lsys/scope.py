@@ -35,6 +35,10 @@ class Surroundings:
         """Flags on the modules of one symbol that no rule may touch, if there are any."""
         return None
 
+    def owners(self, positions: Indices) -> Indices | None:
+        """If the string is several that must not see each other, which one each position is in."""
+        return None
+
     def describe(self) -> str:
         return f"step {self.step}, phase {self.phase}" if self.phase else ""
 

@@ -5,7 +5,7 @@ thus cost two bytes each, and a pass that leaves a symbol alone shares its colum
 string before. Strings never change; every edit makes a new one.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -98,3 +98,14 @@ class LString:
             first, last = np.searchsorted(self.positions(code), [start, stop])
             tables[code] = tuple(column[first:last] for column in table)
         return LString(self.alphabet, self.codes[start:stop], tables)
+
+
+def join(strings: Sequence[LString]) -> LString:
+    """Strings of one alphabet, end to end."""
+    if len(strings) == 1:
+        return strings[0]
+    tables = {
+        code: tuple(map(np.concatenate, zip(*(s.table(code) for s in strings), strict=True)))
+        for code in sorted({code for string in strings for code in string.tables})
+    }
+    return LString(strings[0].alphabet, np.concatenate([s.codes for s in strings]), tables)

@@ -1,7 +1,7 @@
 """What there is to draw of a tree or of a plain grammar's string."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +31,15 @@ class Model:
     colour: Floats
     blades: Sequence[Vectors] | Floats  # polygons
     light: Floats
+
+
+def joined(models: Iterable[Model]) -> Model:
+    parts = list(models)
+    base, tip, radius, colour, light = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("base", "tip", "radius", "colour", "light")
+    )
+    return Model(base, tip, radius, colour, [b for part in parts for b in part.blades], light)
 
 
 def unit_vectors(vectors: Floats) -> Floats:

@@ -12,7 +12,7 @@ import numpy as np
 
 from lignum_core.arrays import Floats, Indices, Vectors, sum_by
 from lignum_core.kernels import in_threads, kernel, slices
-from lignum_core.light.field import Canopy, Optics, Skylight, Sunlight
+from lignum_core.light.field import Canopy, Optics, Skylight, Sunlight, add_beams
 from lignum_core.light.sky import Sky
 from lignum_core.parameters import Light
 
@@ -28,6 +28,15 @@ class CanopyTooLargeError(ValueError):
     """The foliage spans more voxels than the light model allows."""
 
 
+class BigLeaves(NamedTuple):
+    """The foliage of each voxel."""
+
+    normal: Floats  # leaf area times the mean normal, with a row for each axis
+    one_leaf: Floats  # the share of that area in one leaf of typical size
+    unoriented: Floats  # the area that foliage facing all ways projects in any direction
+    per_area: Floats  # 1 / leaf area, or 0
+
+
 class Voxels(NamedTuple):
     """The occupied voxels. Arrays with three rows have one for each axis."""
 
@@ -35,10 +44,7 @@ class Voxels(NamedTuple):
     place: Indices
     extent: Indices
     order: Indices  # the voxels sorted along each axis
-    big_leaf: Floats  # leaf area times the mean normal
-    one_leaf: Floats  # the share of that area in one leaf of typical size
-    unoriented: Floats  # the area that foliage facing all ways projects in any direction
-    per_area: Floats  # 1 / leaf area, or 0
+    leaves: BigLeaves
 
 
 class Beams(NamedTuple):
@@ -86,19 +92,44 @@ def _assign_beams(voxels: Voxels, direction: Floats, axis: int, beam: Indices) -
 
 
 @kernel
-def _hit_chances(voxels: Voxels, direction: Floats, section: float, hit: Floats) -> None:
-    """Each voxel's big leaf is projected along the beam, with its own normal (Lu E4).
+def _hit_chances(
+    leaves: BigLeaves, direction: Floats, section: float, first: int, hit: Floats
+) -> None:
+    """Each big leaf from the `first` on is projected along the beam, with its own normal (Lu E4).
 
     A leaf cannot overlap itself, so one leaf's cover counts in full and only the rest is reduced.
     """
     x, y, z = direction[0] / section, direction[1] / section, direction[2] / section
-    leaf_x, leaf_y, leaf_z = voxels.big_leaf[0], voxels.big_leaf[1], voxels.big_leaf[2]
-    one_leaf, unoriented, per_section = voxels.one_leaf, voxels.unoriented, 1 / section
+    normal, per_section = leaves.normal, 1 / section
+    leaf_x, leaf_y, leaf_z = normal[0][first:], normal[1][first:], normal[2][first:]
+    one_leaf, unoriented = leaves.one_leaf[first:], leaves.unoriented[first:]
     for voxel in range(len(hit)):
         projected = abs(leaf_x[voxel] * x + leaf_y[voxel] * y + leaf_z[voxel] * z)
-        first = min(projected * one_leaf[voxel], 1.0)
-        rest = projected - first + per_section * unoriented[voxel]
-        hit[voxel] = first + (1 - first) * hit_probability(rest)
+        single = min(projected * one_leaf[voxel], 1.0)
+        rest = projected - single + per_section * unoriented[voxel]
+        hit[voxel] = single + (1 - single) * hit_probability(rest)
+
+
+@kernel
+def hit_chances_by_layer(
+    leaves: BigLeaves, direction: Floats, start: Indices, sections: Floats, hit: Floats
+) -> None:
+    """As above, where each layer of each row of `start` meets beams of its own section."""
+    for kind in range(len(start)):
+        for layer in range(len(sections)):
+            first, end = start[kind, layer], start[kind, layer + 1]
+            _hit_chances(leaves, direction, sections[layer], first, hit[first:end])
+
+
+@kernel
+def expose_layers(leaves: BigLeaves, start: Indices, sections: Floats, hit: Floats) -> None:
+    """Turn those chances into the section of beam that each m² of leaf intercepts."""
+    for kind in range(len(start)):
+        for layer in range(len(sections)):
+            first, end, section = start[kind, layer], start[kind, layer + 1], sections[layer]
+            own, per_area = hit[first:end], leaves.per_area[first:end]
+            for voxel in range(len(own)):
+                own[voxel] *= section * per_area[voxel]
 
 
 @kernel
@@ -139,8 +170,8 @@ def sweep(
         axis = 2 if z >= x and z >= y else 0 if x >= y else 1
         section = voxels.size**2 * abs(direction[axis])
         _assign_beams(voxels, direction, axis, beams.of_voxel)
-        _hit_chances(voxels, direction, section, beams.hit)
-        exposure, hit, per_area = light[2][row], beams.hit, voxels.per_area
+        _hit_chances(voxels.leaves, direction, section, 0, beams.hit)
+        exposure, hit, per_area = light[2][row], beams.hit, voxels.leaves.per_area
         for voxel in range(len(hit)):
             exposure[voxel] = hit[voxel] * section * per_area[voxel]
         for voxel in range(len(hit) if key != NO_DRAW else 0):
@@ -149,25 +180,27 @@ def sweep(
         _carry(voxels.order[axis], backwards, survival, beams, light[0][row], light[1][row])
 
 
-@kernel
-def _add_sectors(
-    radiation: Floats,
-    directions: Vectors,
-    optics: Optics,
-    light: tuple[Floats, Floats, Floats],
-    incident: Floats,
-    absorbed: Floats,
-) -> None:
-    absorptance, transmittance, second_absorptance = optics
-    for row in range(len(radiation)):
-        clear, dimmed, exposure, flux = light[0][row], light[1][row], light[2][row], radiation[row]
-        upward = directions[row, 2]
-        for voxel in range(len(incident)):
-            whole, through = flux * clear[voxel], flux * transmittance * dimmed[voxel]
-            incident[voxel] += upward * (whole + through)
-            absorbed[voxel] += (absorptance * whole + second_absorptance * through) * exposure[
-                voxel
-            ]
+def mean_extinction(settings: Light) -> float:
+    """The area that a m² of foliage facing all ways projects in any direction."""
+    return float(np.interp(_ANGLES_OVER_A_SPHERE, *settings.extinction).mean())
+
+
+def foliage_sums(canopy: Canopy, cell: Indices, cells: int) -> Floats:
+    """For each cell: its leaf area, that of its blades, their squares, and area times normal."""
+    blades = canopy.area * canopy.normal.any(axis=1)
+    terms = canopy.area, blades, blades**2, *(canopy.area * axis for axis in canopy.normal.T)
+    return np.array([sum_by(cell, term, cells) for term in terms])
+
+
+def big_leaves(sums: Floats, extinction: Floats | float) -> BigLeaves:
+    """The big leaf of each cell (Lu E4), from its `foliage_sums`."""
+    (area, flat_area, squares), normal = sums[:3], sums[3:]
+    return BigLeaves(
+        normal=normal * (flat_area / np.maximum(np.sqrt((normal**2).sum(axis=0)), 1e-300)),
+        one_leaf=squares / np.maximum(flat_area**2, 1e-300),
+        unoriented=extinction * (area - flat_area),
+        per_area=np.divide(1, area, out=np.zeros_like(area), where=area > 1e-300),
+    )
 
 
 def voxelise(canopy: Canopy, size: float, extinction: float) -> tuple[Voxels, Indices, Floats]:
@@ -183,29 +216,9 @@ def voxelise(canopy: Canopy, size: float, extinction: float) -> tuple[Voxels, In
     index = index.astype(np.int64)
     extent = index.max(axis=1) + 1
     keys, cell = np.unique(np.ravel_multi_index(tuple(index), extent), return_inverse=True)
-    index = np.array(np.unravel_index(keys, extent))
-    area = sum_by(cell, canopy.area, len(keys))
-    blades = canopy.area * canopy.normal.any(axis=1)
-    flat_area = sum_by(cell, blades, len(keys))
-    one_leaf = sum_by(cell, blades**2, len(keys)) / np.maximum(flat_area**2, 1e-300)
-    normal = np.array([sum_by(cell, canopy.area * axis, len(keys)) for axis in canopy.normal.T])
-    big_leaf = normal * (flat_area / np.maximum(np.sqrt((normal**2).sum(axis=0)), 1e-300))
+    index, sums = np.array(np.unravel_index(keys, extent)), foliage_sums(canopy, cell, len(keys))
     order = np.argsort(index.astype(np.int16), axis=1, kind="stable")
-    per_area = np.divide(1, area, out=np.zeros_like(area), where=area > 1e-300)
-    return (
-        Voxels(
-            size,
-            index,
-            extent,
-            order,
-            big_leaf,
-            one_leaf,
-            extinction * (area - flat_area),
-            per_area,
-        ),
-        cell,
-        area,
-    )
+    return Voxels(size, index, extent, order, big_leaves(sums, extinction)), cell, sums[0]
 
 
 class VoxelLight:
@@ -214,7 +227,7 @@ class VoxelLight:
     level_sensor = True
 
     def __init__(self, canopy: Canopy, settings: Light, key: int, threads: int) -> None:
-        extinction = np.interp(_ANGLES_OVER_A_SPHERE, *settings.extinction).mean()
+        extinction = mean_extinction(settings)
         self.voxels, self.cell, self.area = voxelise(canopy, settings.voxel_size, extinction)
         self.settings, self.threads = settings, threads
         self.key = key >> 1 if settings.model == "monte-carlo" else NO_DRAW
@@ -231,7 +244,7 @@ class VoxelLight:
     def skylight(self, sky: Sky) -> Skylight:
         """The diffuse light of every voxel (Lu 3.2.4.4)."""
         settings, sectors = self.settings, len(sky.radiation)
-        optics = Optics.of(settings)
+        optics, sensed = Optics.of(settings), sky.radiation * sky.directions[:, 2]
 
         def add_up(part: slice) -> Floats:
             sums, beams, light = (
@@ -243,7 +256,8 @@ class VoxelLight:
                 rows = slice(start, min(start + DIRECTIONS_AT_ONCE, part.stop))
                 draw, survival = (self.key, _SKY_DRAWS + start), settings.second_transmittance
                 sweep(self.voxels, sky.directions[rows], survival, draw, beams, light)
-                _add_sectors(sky.radiation[rows], sky.directions[rows], optics, light, *sums)
+                weights = sensed[rows], sky.radiation[rows]
+                add_beams(weights, light, optics, (0, len(self.area)), (sums[0], sums[1]))
             return sums
 
         parts = slices(sectors, -(-sectors // SKY_PARTS))

@@ -1,0 +1,25 @@
+"""What a forester does to a stand at the end of a year."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Operation:
+    """An `action` (thin, prune or coppice) at some `ages`, as stated on a `line` of its file.
+
+    It takes the listed `trees`; or `every` so many rows or columns, as `order` says; or else, in
+    that `order` (below, above or random), a `share` of the trees or enough to `leave` so many on
+    each m². If it names `species`, by their numbers, it looks at those alone.
+    """
+
+    action: str
+    ages: tuple[int, ...]
+    line: int
+    species: tuple[int, ...] = ()
+    trees: tuple[int, ...] = ()
+    every: int = 0
+    order: str = "below"
+    share: float = 1.0
+    leave: float | None = None
+    height: float = 0.0  # m; of pruning, or of a stump
+    shoots: int = 1  # from a stump

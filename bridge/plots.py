@@ -1,0 +1,72 @@
+"""Which trees can shade each other, and the ground that they stand for."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices
+from lignum_core.light.plot import Plot
+
+REACH = 100.0  # m; from farther off, a crown of 20 m hides under 1 % of the overcast sky's light
+MAP_SQUARES, MAP_SQUARES_PER_TREE = 40_000, 4
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What a user says of the ground: its `size` in m, centred on the trees, and if it `wraps`."""
+
+    size: tuple[float, float] | None = None
+    wraps: bool = False
+
+
+def _groups(x: Floats, y: Floats) -> Indices:
+    """Number the trees so that those linked by steps within reach share a number.
+
+    One tree stands for all in its square of a quarter of the reach, which bounds the pairs.
+    """
+    if math.hypot(np.ptp(x), np.ptp(y)) <= REACH:
+        return np.zeros(len(x), np.int64)
+    from scipy.sparse import coo_matrix, csgraph
+    from scipy.spatial import KDTree
+
+    squares = np.floor(4 * (x - x.min()) / REACH) + 1j * np.floor(4 * (y - y.min()) / REACH)
+    _, first, square = np.unique(squares, return_index=True, return_inverse=True)
+    pairs = KDTree(np.column_stack([x, y])[first]).query_pairs(REACH, output_type="ndarray")
+    links = coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), (len(first), len(first)))
+    return csgraph.connected_components(links, directed=False)[1][square]
+
+
+def _with_growing_space(x: Floats, y: Floats) -> tuple[float, float]:
+    """The trees' extent, with half the distance between them added all round.
+
+    For trees that are not in rows, that distance is the side of the square that each one gets.
+    """
+    lines = [np.unique(np.round(values - values.min(), 3)) for values in (x, y)]
+    gaps = [float(np.median(np.diff(line))) for line in lines if len(line) > 1]
+    width, depth = (float(np.round(np.ptp(values), 6)) for values in (x, y))
+    if not gaps or len(lines[0]) * len(lines[1]) > 2 * len(x):
+        others, half_way_round = len(x) - 1, width + depth
+        root = math.sqrt(half_way_round**2 + 4 * others * width * depth)
+        gaps = [(half_way_round + root) / (2 * others)]
+    return width + gaps[0], depth + gaps[-1]
+
+
+def plots_of(x: Floats, y: Floats, layout: Layout) -> list[tuple[Indices, Plot | None]]:
+    """Groups of trees, each with its plot. A tree with no neighbour and no edges needs none."""
+    group = np.zeros(len(x), np.int64) if layout.size or layout.wraps else _groups(x, y)
+    order = np.argsort(group, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+
+    def plot_of(trees: Indices) -> Plot | None:
+        if len(trees) == 1 and not layout.size:
+            return None
+        width, depth = layout.size or _with_growing_space(x[trees], y[trees])
+        west, south = (
+            float(values.min() - (side - np.round(np.ptp(values), 6)) / 2)
+            for values, side in ((x[trees], width), (y[trees], depth))
+        )
+        squares = MAP_SQUARES * len(trees) // len(x) + MAP_SQUARES_PER_TREE * len(trees)
+        return Plot(west, south, width, depth, layout.wraps, squares)
+
+    return [(trees, plot_of(trees)) for trees in groups]

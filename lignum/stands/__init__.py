@@ -1,0 +1,1 @@
+"""Stands as users state them and get them back: options, files and tables."""

@@ -1,0 +1,152 @@
+"""A management file: a line for each thinning, pruning or coppicing. See docs/stands.md."""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from bridge.management import Operation
+from bridge.stand import Stand
+from lignum.catalogue import MAX_GRAMMAR_BYTES, Named
+from lignum.options import MAX_YEARS
+from lignum.text import decode, read_bytes
+from lsys.errors import InputError, InputWarning, Place, Source, nearest, quoted
+
+MAX_OPERATIONS, MAX_SHOOTS, _LONGEST_LINE = 1000, 100, 100_000
+_NUMBER = r"\d*[.,]?\d+"
+_LIST = r"\d{1,9}(?:(?: ?[,;] ?(?:and )?| and )\d{1,9})*"
+_LENGTH = rf"(?P<height>{_NUMBER}) ?(?P<unit>m|cm|mm)"
+_ORDER = r"(?: (?:from|at) (?P<order>below|above|random))?"
+_WHEN = re.compile(
+    rf"(?:at |after )?(?:ages?|years?)? ?(?P<ages>{_LIST}) ?(?:years?|yr)? ?: ?(?P<what>.*)"
+)
+_ORDINALS = {"other": 2, "second": 2, "third": 3, "fourth": 4, "fifth": 5}
+_NTH = "|".join([r"\d{1,4}", *_ORDINALS])
+_FORMS = {
+    "thin": [
+        rf"thin (?:by )?(?P<percent>{_NUMBER}) ?(?:%|per ?cent){_ORDER}",
+        rf"thin to (?P<stems>\d[\d ,.]*?) ?(?:stems|trees)? ?(?:/ ?ha|per ha|per hectare){_ORDER}",
+        rf"thin every (?P<every>{_NTH})(?:st|nd|rd|th)? (?P<order>row|column)",
+    ],
+    "fell": [r"fell all", rf"fell trees? (?P<trees>{_LIST})"],
+    "prune": [rf"prune (?:up )?to {_LENGTH}"],
+    "coppice": [rf"coppice(?: (?:at|to) {_LENGTH})?(?:,? with (?P<shoots>\d{{1,9}}) shoots?)?"],
+}
+_EXAMPLES = {
+    "thin": "'thin 30 % from below', 'thin to 2500 stems/ha' or 'thin every 3rd row'",
+    "fell": "'fell trees 3, 7' or 'fell all'",
+    "prune": "'prune to 1.5 m'",
+    "coppice": "'coppice at 10 cm with 3 shoots'",
+}
+_STUMP, _SHOOTS = 0.1, 3
+
+
+def _wholes(text: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", text)))
+
+
+def _within(text: str, limits: tuple[float, float], what: str, place: Place) -> float:
+    value = float(text.replace(",", "."))
+    if not limits[0] <= value <= limits[1]:
+        remedy = f"Give {limits[0]:g} to {limits[1]:g}."
+        raise InputError(place, f"{what} of {value:g} is out of range", remedy)
+    return value
+
+
+def _stems(text: str, place: Place) -> float:
+    """Stems are whole, so a mark before three digits separates thousands."""
+    if not re.fullmatch(r"\d{1,9}|\d{1,3}([ ,.]\d{3}){1,2}", text):
+        raise InputError(place, f"{quoted(text)} is no number of stems", "Give a whole number.")
+    return int(re.sub(r"\D", "", text)) / 1e4
+
+
+def _details(verb: str, found: dict[str, str], place: Place) -> dict[str, Any]:
+    details: dict[str, Any] = {"height": _STUMP, "shoots": _SHOOTS} if verb == "coppice" else {}
+    if "order" in found:
+        details["order"] = found["order"]
+    if "percent" in found:
+        details["share"] = _within(found["percent"], (0, 100), "a percentage", place) / 100
+    if "stems" in found:
+        details["leave"] = _stems(found["stems"], place)
+    if "every" in found:
+        every = str(_ORDINALS.get(found["every"], found["every"]))
+        details["every"] = int(_within(every, (1, 1000), "a step", place))
+    if "trees" in found:
+        details["trees"] = _wholes(found["trees"])
+    if "height" in found:
+        metres = (
+            float(found["height"].replace(",", "."))
+            / {"m": 1, "cm": 100, "mm": 1000}[found["unit"]]
+        )
+        details["height"] = _within(str(metres), (0, 100), "a height in m", place)
+    if "shoots" in found:
+        details["shoots"] = int(_within(found["shoots"], (1, MAX_SHOOTS), "a count", place))
+    return details
+
+
+def _species(name: str | None, names: Sequence[str], place: Place) -> tuple[int, ...]:
+    if name is None:
+        return ()
+    spelt = [re.sub(r"[\s_]+", "-", text.lower()).removesuffix(".lsys") for text in (name, *names)]
+    if spelt[0] not in spelt[1:]:
+        raise InputError(place, f"the stand has no species {quoted(name)}", nearest(name, names))
+    return tuple(kind for kind, text in enumerate(spelt[1:]) if text == spelt[0])
+
+
+def _operation(place: Place, species: Sequence[str]) -> Operation:
+    line = _WHEN.fullmatch(" ".join(place.text[:_LONGEST_LINE].lower().split()).rstrip(".;"))
+    if not line or len(place.text) > _LONGEST_LINE or re.fullmatch(r"\d+,\d+", line["ages"]):
+        remedy = "Write whole years, like 'age 4: thin 30 %' or 'ages 3, 6: coppice'."
+        raise InputError(place, "cannot read this line as an age and an operation", remedy)
+    what, only = (*re.split(r",? only ", line["what"], maxsplit=1), None)[:2]
+    verb = (what or "").partition(" ")[0]
+    if verb not in _FORMS:
+        raise InputError(place, f"unknown operation {quoted(verb)}", nearest(verb, _FORMS))
+    found = next(filter(None, (re.fullmatch(form, what or "") for form in _FORMS[verb])), None)
+    if not found:
+        raise InputError(place, f"cannot read how to {verb}", f"Write it like {_EXAMPLES[verb]}.")
+    ages = tuple(
+        int(_within(str(n), (1, MAX_YEARS), "an age", place)) for n in _wholes(line["ages"])
+    )
+    details = _details(verb, {k: v for k, v in found.groupdict().items() if v}, place)
+    action = "thin" if verb == "fell" else verb
+    return Operation(action, ages, place.line, _species(only, species, place), **details)
+
+
+def read_management_file(path: Named) -> Source:
+    data = read_bytes(Path(path), "management file", limit=MAX_GRAMMAR_BYTES)
+    return decode(data, os.fspath(path))
+
+
+def read_management(source: Source, species: Sequence[str]) -> tuple[Operation, ...]:
+    """The operations in the order of the file. `species` are the names of the stand's."""
+    lines = [Place(source, *found.span()) for found in re.finditer(r"\S(?:.*\S)?", source.code)]
+    if not 0 < len(lines) <= MAX_OPERATIONS:
+        cause = f"this file has {len(lines):,} operations"
+        raise InputError(
+            source.line(1), cause, f"Give 1 to {MAX_OPERATIONS}, like 'age 4: thin 30 %'."
+        )
+    return tuple(_operation(line, species) for line in lines)
+
+
+def require_possible(
+    operations: Sequence[Operation], source: Source, stand: Stand, age: Fraction
+) -> None:
+    """Refuse what cannot be done to a stand that starts at this `age`."""
+    trees = len(stand)
+    for operation in operations:
+        place = source.line(operation.line)
+        if max(operation.trees, default=0) >= trees:
+            cause = f"there is no tree {max(operation.trees)}"
+            raise InputError(place, cause, f"Trees are numbered from 0 to {trees - 1}.")
+        if min(operation.ages) <= age:
+            text = f"{place}: the trees start at age {float(age):g}, and nothing is done until then"
+            warnings.warn(InputWarning(text), stacklevel=1)
+        if trees == 1 and (operation.share < 1 or operation.every or operation.leave is not None):
+            cause = "one tree cannot be thinned, even among its copies"
+            raise InputError(place, cause, "Grow distinct trees, with --grid or --stand.")
+        if operation.leave is not None and not stand.plots:
+            raise InputError(place, "these trees share no ground", "Give its size with --plot.")

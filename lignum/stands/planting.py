@@ -1,0 +1,174 @@
+"""The species and the first strings of a run, for one tree or for many."""
+
+import os
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bridge.clock import Clock
+from bridge.plots import Layout
+from bridge.species import Species, host_of
+from bridge.stand import Stand, each_tree
+from bridge.state import first_string, stage_of, step_of
+from lignum.catalogue import Checked, Named, builtin_names, find_in_folder, load
+from lignum.printed_tree import read_mixed_trees, read_tree
+from lignum.recipe import Member, Recipe
+from lignum.stands.memory import require_room_to_plant
+from lignum.stands.places import Places
+from lignum_core.arrays import Indices
+from lsys.errors import InputError, InputWarning, Source
+from lsys.scope import Surroundings
+from lsys.string import LString
+
+MAX_SPECIES = 200
+_OF_THE_SITE = re.compile(r"\s*(site\.|season\.|weather\.|light\.(sky|voxel_size|sun_bin)\b)", re.I)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The files of a stand's species with their overrides, and each tree's number among them."""
+
+    files: list[tuple[Checked, tuple[str, ...]]]
+    of_tree: Indices
+
+    @property
+    def species(self) -> list[Species]:
+        return [checked.require_species() for checked, _ in self.files]
+
+
+def _source_named(name: str, places: Places, tree: int, own: Source) -> Source:
+    """A built-in, however it is spelt; the run's own species; or a file beside the stand file."""
+    spelt = re.sub(r"[\s_]+", "-", name.lower())
+    if spelt in builtin_names():
+        name = spelt
+    elif name.lower() in ("", own.name.lower(), Path(own.name).stem.lower()):
+        return own
+    assert places.table is not None
+    source = find_in_folder(
+        name, Path(places.table.source.name).parent, places.row(tree), "species"
+    )
+    return own if source.text == own.text else source
+
+
+def mixture_of(places: Places | None, own: Checked, overrides: tuple[str, ...]) -> Mixture:
+    """Overrides are for the run's own species, but those of the site and the sky are for all."""
+    own_source, names = own.document.sources[0], places.species if places else [""]
+    numbers, sources = {"": 0}, [own_source]
+    for tree, name in enumerate(names):
+        if name not in numbers:
+            assert places is not None
+            source = _source_named(name, places, tree, own_source)
+            sources += [source] * (source not in sources)
+            numbers[name] = sources.index(source)
+            if len(sources) > MAX_SPECIES:
+                cause = f"a stand may have {MAX_SPECIES} species"
+                raise InputError(places.row(tree), cause, "Use fewer.")
+    present, first, of_tree = np.unique(
+        [numbers[name] for name in names], return_index=True, return_inverse=True
+    )
+    shared = tuple(filter(_OF_THE_SITE.match, overrides))
+    if present[0] and shared != overrides:
+        cause = f"this is for {own_source.name}, and the stand has no such tree"
+        raise InputError("--set", cause, "Give one of the stand's species as SPECIES.")
+    files = [
+        (load(sources[n], shared), shared) if n else (own, overrides) for n in present.tolist()
+    ]
+    for (checked, _), tree in zip(files, first.tolist(), strict=True):
+        if checked.species is None and places and places.table:
+            cause = f"{names[tree]} is a plain grammar, with no physiology"
+            raise InputError(places.row(tree), cause, "Name a species; see `lignum list`.")
+    return Mixture(files, of_tree)
+
+
+def _given_trees(path: Named, mixture: Mixture) -> list[LString]:
+    species, count = mixture.species, len(mixture.of_tree)
+    if len(species) > 1:
+        return read_mixed_trees(path, [species[kind] for kind in mixture.of_tree.tolist()])
+    trees = each_tree(read_tree(path, species[0]))
+    if len(trees) not in (1, count):
+        cause = f"this file has {len(trees)} trees, and the stand has {count}"
+        raise InputError(os.fspath(path), cause, "Give one tree to copy, or one for each place.")
+    return trees * (count // len(trees))
+
+
+def _require_one_time(stand: Stand, species: list[Species], where: str) -> None:
+    age = Clock(species).age(stand)
+    for cohort in stand.cohorts:
+        steps = int(age * len(species[cohort.species].steps))
+        others = cohort.string.column("Root", "step") != cohort.string.column("Root", "step")[0]
+        if (
+            step_of(cohort.string) != steps
+            or others.any()
+            or (len(species) > 1 and stage_of(cohort.string))
+        ):
+            remedy = "Give trees of one age, as `lignum show` prints them without --phase."
+            raise InputError(where, "these trees have not all reached the same time", remedy)
+
+
+def _require_ground(x: np.ndarray, y: np.ndarray, layout: Layout) -> None:
+    if layout.wraps and not layout.size and len(x) == 1:
+        raise InputError("--wrap", "one tree has no edges to wrap", "Use --spacing, or add --plot.")
+    spans = round(float(np.ptp(x)), 6), round(float(np.ptp(y)), 6)
+    if layout.size and any(span >= side for span, side in zip(spans, layout.size, strict=True)):
+        cause = f"the trees span {spans[0]:g} by {spans[1]:g} m, and do not fit within their ground"
+        raise InputError("--plot", cause, "Give a larger --plot, or leave out --spacing.")
+
+
+def plant(
+    mixture: Mixture,
+    places: Places | None,
+    layout: Layout,
+    start: Named | None,
+    seed: int,
+    max_modules: int,
+) -> Stand:
+    """Each tree is its species' axiom, with draws of its own, or comes from the file `start`."""
+    species = mixture.species
+
+    def axiom(tree: int) -> LString:
+        own = species[mixture.of_tree[tree]]
+        string = first_string(own, Surroundings(seed, visit=tree, max_modules=max_modules))
+        if places and len(string.column("Root", "x")) > 1:
+            cause = "this axiom has several trees, and each place of the stand takes one"
+            raise InputError(own.grammar.axiom_place, cause, "Keep one Root.")
+        return string
+
+    if places is None:
+        string = read_tree(start, species[0]) if start else axiom(0)
+        _require_ground(string.column("Root", "x"), string.column("Root", "y"), layout)
+        return Stand.of(string, layout)
+    _require_ground(places.x, places.y, layout)
+    given = _given_trees(start, mixture) if start else []
+    require_room_to_plant(len(places.x), given)
+    stand = Stand.plant(
+        (places.x, places.y), mixture.of_tree, given.__getitem__ if given else axiom, layout
+    )
+    _require_one_time(stand, species, os.fspath(start or "--stand"))
+    return stand
+
+
+def _site_of(member: Member) -> dict[str, object]:
+    parameters, light = member.species.parameters, member.species.parameters.light
+    site: dict[str, object] = {
+        "gap": (light.gap, light.gap_light),
+        "light_scale": parameters.weather.light_scale,
+    }
+    if member.species.needs_weather:
+        site |= {"season": parameters.season, "weather": member.weather.checksum}
+    return site
+
+
+def warn_of_hosts(stand: Stand, recipe: Recipe) -> None:
+    """Say which of its own surroundings a species gives up by sharing a plot."""
+    by_plot: dict[object, set[int]] = {}
+    for cohort in stand.cohorts:
+        by_plot.setdefault(cohort.plot or id(cohort), set()).add(cohort.species)
+    pairs = {(host_of(recipe.species, kinds), k) for kinds in by_plot.values() for k in kinds}
+    for host, guest in sorted(pairs):
+        shared, own = _site_of(recipe.members[host]), _site_of(recipe.members[guest])
+        if lost := [name for name in own if own[name] != shared[name]]:
+            text = f"{recipe.names[guest]} shares a plot with {recipe.names[host]}, "
+            warnings.warn(InputWarning(f"{text}and takes its {' and '.join(lost)}"), stacklevel=1)

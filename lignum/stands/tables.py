@@ -1,0 +1,128 @@
+"""A stand's results for each year: its figures per hectare, and the light on its ground."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.stand import Stand
+from lignum_core.arrays import Flags
+from lignum_core.light.plot import GroundLight
+from lignum_core.parameters import CARBON_FRACTION
+
+Columns = dict[str, NDArray[Any]]
+HECTARE = 1e4
+DOMINANT_PER_HECTARE = 100
+
+
+@dataclass(frozen=True)
+class Measures:
+    """What is kept of every step: a row for each tree, and the light of each plot."""
+
+    summary: Columns
+    ground: tuple[GroundLight, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The area of a stand's plots in ha, and flags on the trees that stand on them."""
+
+    hectares: float
+    counted: Flags
+
+    @classmethod
+    def of(cls, stand: Stand) -> "Ground":
+        flags = [np.full(len(cohort.trees), bool(cohort.plot)) for cohort in stand.cohorts]
+        return cls(sum(plot.area for plot in stand.plots) / HECTARE, stand.in_order(flags) > 0)
+
+    def per_hectare(self, values: NDArray[Any]) -> float:
+        return float(values[self.counted].sum() / self.hectares) if self.hectares else np.nan
+
+
+def by_year(steps: Sequence[Measures]) -> list[list[Measures]]:
+    return [list(year) for _, year in groupby(steps, lambda step: int(step.summary["year"][0]))]
+
+
+def _heights(last: Columns, ground: Ground) -> dict[str, float]:
+    living = np.flatnonzero(last["alive"])
+    thickest = living[np.lexsort([-last[name][living] for name in ("base_diameter_m", "dbh_m")])]
+    dominant = thickest[: max(1, round(DOMINANT_PER_HECTARE * ground.hectares))]
+    heights = {"mean_height_m": living, "dominant_height_m": dominant}
+    return {
+        k: last["height_m"][trees].mean() if len(trees) else np.nan for k, trees in heights.items()
+    }
+
+
+def _light(year: Sequence[Measures], ground: Ground) -> dict[str, float]:
+    """Each is found on its own but the last, which is what remains: mostly reflected light."""
+    lights, area = (
+        [light for step in year for light in step.ground],
+        HECTARE * ground.hectares or np.nan,
+    )
+    above = sum(light.above * light.plot.area for light in lights) / area
+    sidelight = sum(light.sidelight for light in lights) / area
+    absorbed = sum(ground.per_hectare(step.summary["absorbed_mol"]) for step in year) / HECTARE
+    on_ground = sum(light.on_plot for light in lights) / area
+    return {
+        "arriving_mol_m2": above + sidelight,
+        "sidelight_mol_m2": sidelight,
+        "absorbed_mol_m2": absorbed,
+        "ground_mol_m2": on_ground,
+        "discarded_mol_m2": above + sidelight - absorbed - on_ground,
+    }
+
+
+def year_row(year: Sequence[Measures], ground: Ground) -> dict[str, float]:
+    """The living trees after the year's last step, and any harvest. Masses are dry."""
+    last, per_hectare = year[-1].summary, ground.per_hectare
+    alive = last["alive"]
+    harvest = sum(per_hectare(step.summary["harvested_kgc"]) for step in year) / CARBON_FRACTION
+    return {
+        "year": int(last["year"][0]),
+        "stems": int(alive.sum()),
+        "stems_ha": per_hectare(alive),
+        "basal_area_m2_ha": per_hectare(alive * np.pi * last["dbh_m"] ** 2 / 4),
+        "biomass_mg_ha": per_hectare(
+            alive * (last["stem_kg"] + last["branch_kg"] + last["foliage_kg"])
+        )
+        / 1e3,
+        "roots_mg_ha": per_hectare(alive * last["root_kg"]) / 1e3,
+        "leaf_area_index": max(per_hectare(step.summary["leaf_area_m2"]) for step in year)
+        / HECTARE,
+        **_heights(last, ground),
+        "harvest_mg_ha": harvest / 1e3,
+        **_light(year, ground),
+    }
+
+
+def stand_table(steps: Sequence[Measures], ground: Ground) -> Columns:
+    rows = [year_row(year, ground) for year in by_year(steps)]
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def ground_maps(year: Sequence[Measures]) -> list[GroundLight]:
+    """For each plot, the sum over some steps."""
+    plots = zip(*(step.ground for step in year if step.ground), strict=True)
+    return [reduce(GroundLight.plus, steps) for steps in plots]
+
+
+def ground_table(year: Sequence[Measures]) -> Columns:
+    """A row for the middle of each square of one year's maps."""
+    parts = [np.empty((4, 0))]
+    for light in ground_maps(year):
+        east, north = ((lines[1:] + lines[:-1]) / 2 for lines in (light.east, light.north))
+        x, y = np.meshgrid(light.plot.west + east, light.plot.south + north)
+        share = light.on_map / (light.above or np.nan)
+        parts.append(np.array([x, y, light.on_map, share]).reshape(4, -1))
+    x, y, light_mol, share = np.hstack(parts)
+    return {
+        "year": np.full(len(x), year[0].summary["year"][0]),
+        "x": np.round(x, 3),
+        "y": np.round(y, 3),
+        "light_mol_m2": np.round(light_mol, 3),
+        "share": np.round(share, 5),
+    }

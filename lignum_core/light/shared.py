@@ -1,0 +1,172 @@
+"""One voxel space for all the trees of a plot (Lu 2006, 4.2.3), with open or wrapped edges."""
+
+import threading
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors, sum_by, weighted_rows
+from lignum_core.kernels import in_threads, slices
+from lignum_core.light.field import Canopy, Optics, Skylight, Sunlight, add_beams_to_cells
+from lignum_core.light.layers import Layers, Pages, Path, descend, land, path_of
+from lignum_core.light.plot import Floor, GroundLight, Plot
+from lignum_core.light.sky import Sky
+from lignum_core.light.voxels import (
+    MAX_VOXELS_ACROSS,
+    BigLeaves,
+    CanopyTooLargeError,
+    big_leaves,
+    expose_layers,
+    foliage_sums,
+    hit_chances_by_layer,
+    mean_extinction,
+)
+from lignum_core.parameters import Light
+
+MAX_VOXELS_ALONG_A_PLOT = 250_000
+DIRECTIONS_AT_ONCE = 8
+_SIDE = 1 << 18  # a cell's key counts in kinds, layers, rows and columns
+_HEIGHT = 1 << 11
+
+
+class Gathered(NamedTuple):
+    """Some trees' foliage in voxels: the cells' `keys` and `sums`, and each patch's `cell`."""
+
+    keys: Indices
+    sums: Floats
+    cell: Indices
+
+
+def gather(canopy: Canopy, floor: Floor, wraps: bool, kind: int) -> Gathered:
+    """Sort foliage of one kind into voxels. Its places count from the corner of the plot."""
+    place = np.floor(np.ascontiguousarray(canopy.centre.T) / np.array(floor.edges)[:, None] + 1e-6)
+    plot = np.array([[floor.columns], [floor.rows]])
+    if plot.max() > MAX_VOXELS_ALONG_A_PLOT:
+        raise CanopyTooLargeError(f"the plot spans more than {MAX_VOXELS_ALONG_A_PLOT:,} voxels")
+    if max(-place.min(), place[2].max(), (place[:2] - plot).max()) >= MAX_VOXELS_ACROSS:
+        raise CanopyTooLargeError(f"a crown spans more than {MAX_VOXELS_ACROSS} voxels")
+    x, y = place[:2].astype(np.int64) % plot if wraps else place[:2].astype(np.int64)
+    layer = kind * _HEIGHT + np.maximum(place[2], 0).astype(np.int64)
+    keys = (layer * _SIDE + y + MAX_VOXELS_ACROSS) * _SIDE + x + MAX_VOXELS_ACROSS
+    keys, cell = np.unique(keys, return_inverse=True)
+    return Gathered(keys, foliage_sums(canopy, cell, len(keys)), cell)
+
+
+def _merged(parts: Sequence[Gathered]) -> tuple[Indices, Floats, Indices]:
+    """The keys and sums of all cells, and where each part's cells went. The keys come in runs."""
+    keys = np.concatenate([part.keys for part in parts])
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    is_new = np.append(True, keys[1:] != keys[:-1])
+    cell = np.empty(len(keys), np.int64)
+    cell[order] = np.cumsum(is_new) - 1
+    keys = keys[is_new]
+    sums = [
+        sum_by(cell, np.concatenate([part.sums[row] for part in parts]), len(keys))
+        for row in range(len(parts[0].sums))
+    ]
+    return keys, np.array(sums), cell
+
+
+def _layers(keys: Indices, kinds: Sequence[Light], wraps: bool) -> Layers:
+    column, row = (keys // unit % _SIDE - MAX_VOXELS_ACROSS for unit in (1, _SIDE))
+    corner = (0, 0) if wraps else (int(column.min()), int(row.min()))
+    layer = keys // _SIDE**2
+    numbers = np.arange((layer % _HEIGHT).max() + 2) + _HEIGHT * np.arange(len(kinds))[:, None]
+    clearest = max(kind.transmittance for kind in kinds)
+    passes = [(kind.transmittance / (clearest or 1), kind.second_transmittance) for kind in kinds]
+    return Layers(
+        (column - corner[0]).astype(np.int32),
+        (row - corner[1]).astype(np.int32),
+        np.searchsorted(layer, numbers),
+        corner,
+        (int(column.max()) - corner[0] + 1, int(row.max()) - corner[1] + 1),
+        wraps,
+        np.array(passes, np.float64),
+        float(clearest),
+    )
+
+
+class SharedLight:
+    """The light field of foliage of several `kinds`. Its patches are the cells of the `parts`."""
+
+    level_sensor = True
+    _light: Floats
+
+    def __init__(
+        self,
+        parts: Sequence[Gathered],
+        kinds: Sequence[Light],
+        floor: Floor,
+        wraps: bool,
+        threads: int,
+    ) -> None:
+        keys, sums, self.cell = _merged(parts)
+        self.floor, self.threads, self.area = floor, threads, sums[0].copy()
+        self.layers = _layers(keys, kinds, wraps)
+        bounds = [*self.layers.start[:, 0].tolist(), len(keys)]
+        self.kinds = [
+            (slice(*span), Optics.of(kind)._replace(transmittance=self.layers.transmittance))
+            for span, kind in zip(pairwise(bounds), kinds, strict=True)
+        ]
+        extinction = np.repeat([mean_extinction(kind) for kind in kinds], np.diff(bounds))
+        self.leaves: BigLeaves = big_leaves(sums, extinction)
+        east, north = floor.map_lines()
+        self._shadow_size = (len(east) - 1) * (len(north) - 1) + 2
+        self.release()
+
+    def _descend(self, path: Path, pages_needed: int, light: Floats, shadow: Floats) -> None:
+        """Each thread keeps its pages, and takes more when a direction runs out of them."""
+        pages = getattr(self._scratch, "pages", None) or Pages.blank(0, 16)
+        if len(pages.table) < pages_needed:
+            pages = pages._replace(table=np.zeros(2 * pages_needed, np.int32))
+        while (used := descend(self.layers, self.floor, path, pages, tuple(light))) < 0:
+            pages = Pages.blank(len(pages.table), 4 * len(pages.page_in_slot))
+        land(self.layers, self.floor, path, pages, used, shadow)
+        self._scratch.pages = pages
+
+    def sunlight(self, directions: Vectors, first: int) -> Sunlight:
+        """The light from some directions. It is overwritten by the next call."""
+        if self._light.shape[1] < len(directions):
+            self._light = np.empty((3, len(directions), len(self.area)))
+        light, shadow = (
+            self._light[:, : len(directions)],
+            np.empty((len(directions), self._shadow_size)),
+        )
+        start, (wide, deep, _) = self.layers.start, self.floor.edges
+
+        def fill(row: int) -> None:
+            path, pages_needed = path_of(directions[row], self.layers, self.floor)
+            beam = wide * deep * directions[row, 2]
+            sections = beam * np.diff(path.first_visit)
+            hit_chances_by_layer(self.leaves, directions[row], start, sections, light[2, row])
+            self._descend(path, pages_needed, light[:, row], shadow[row])
+            expose_layers(self.leaves, start, sections, light[2, row])
+            shadow[row] *= beam
+
+        in_threads(fill, range(len(directions)), self.threads, light[0].size)
+        return Sunlight(light[0], light[1], light[2], shadow)
+
+    def skylight(self, sky: Sky) -> Skylight:
+        sums, shadow = np.zeros((2, len(self.area))), np.zeros(self._shadow_size)
+        for rows in slices(len(sky.radiation), DIRECTIONS_AT_ONCE):
+            flux, beams = sky.radiation[rows], self.sunlight(sky.directions[rows], 0)
+            weights = flux * sky.directions[rows, 2], flux
+            add_beams_to_cells(weights, beams, self.kinds, (sums[0], sums[1]), self.threads)
+            assert beams.shadow is not None
+            shadow += weighted_rows(flux, beams.shadow)
+        return Skylight(sums[0], sums[1], shadow)
+
+    def release(self) -> None:
+        """Let go of the scratch space."""
+        self._light, self._scratch = np.empty((3, 0, len(self.area))), threading.local()
+
+    def on_the_ground(self, plot: Plot, above: float, shadow: Floats) -> GroundLight:
+        """`above` is the light on a m² in the open, and `shadow` the sum of the beams' shadows."""
+        east, north = self.floor.map_lines()
+        squares = np.outer(np.diff(north), np.diff(east))
+        on_map = np.maximum(above - shadow[:-2].reshape(squares.shape) / squares, 0)
+        on_plot = max(above * plot.area - shadow[-2], 0)
+        return GroundLight(plot, east, north, above, on_map, float(on_plot), float(shadow[-1]))
