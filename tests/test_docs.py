@@ -1,6 +1,7 @@
 """The manual's examples run, and its reference tables match the definitions in the code.
 
-A `lsys NAME` block is saved as that file. In a `console` block each `$` line is run, and any lines
+A `lsys NAME` or `text NAME` block is saved as that file.
+ In a `console` block each `$` line is run, and any lines
 after it must match its output, with `...` for anything. A command marked `# fails` must exit 2.
 """
 
@@ -19,7 +20,7 @@ from bridge.vocabulary import QUERIES, SPECIES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(lsys|console|python) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(lsys|text|console|python) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def read(page):
@@ -42,8 +43,8 @@ def run_commands(block):
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(read(p))], ids=lambda p: p.name)
 def test_examples(here, page):
     for kind, name, block in BLOCK.findall(read(page)):
-        if kind == "lsys":
-            (here / name).write_text(block, encoding="utf-8")
+        if kind in ("lsys", "text"):
+            (here / (name or "unnamed")).write_text(block, encoding="utf-8")
         elif kind == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
         else:
@@ -106,7 +107,9 @@ def test_reference_tables(rows):
 def test_every_public_name_and_column_is_described():
     python, commands = read(ROOT / "docs" / "python.md"), read(ROOT / "docs" / "commands.md")
     assert [name for name in lignum.__all__ if f"`{name}" not in python] == []
-    assert [name for name in lignum.run("sapling", 0).summary if f"`{name}`" not in commands] == []
+    stand, pages = lignum.run("sapling", 1, spacing=1), commands + read(ROOT / "docs" / "stands.md")
+    columns = [*stand.summary, *stand.stand, *stand.ground_light]
+    assert [name for name in columns if f"`{name}`" not in pages] == []
 
 
 def test_the_equations_are_mapped_to_functions_that_exist():

@@ -9,8 +9,8 @@ from bridge.stand import Stand
 from lsys.errors import InputError
 from lsys.string import LString
 
-# A step's peak, from benchmarks/stands.py: it covers a spring flush, geometry and light.
-BYTES_PER_TREE, TIMES_THE_STRINGS = 40_000, 14
+# What a step adds at its peak, as traced in stands of cottonwood and pine. Spring takes the most.
+BYTES_PER_TREE, TIMES_THE_STRINGS = 50_000, 5
 _WORTH_ASKING = 50_000_000
 _CONTAINERS = {"memory.max": "memory.stat", "memory/memory.limit_in_bytes": "memory/memory.stat"}
 

@@ -236,7 +236,7 @@ def test_a_printed_stand_grows_on_as_if_it_had_never_stopped(grow, here):
 def test_a_stand_too_large_is_refused_or_stops_at_a_checkpoint(here, monkeypatch):
     monkeypatch.setattr("lignum.stands.memory._WORTH_ASKING", 0)
     with monkeypatch.context() as patch:
-        patch.setattr("lignum.stands.memory.available", lambda: 1_500_000)
+        patch.setattr("lignum.stands.memory.available", lambda: 1_000_000)
         with pytest.raises(lignum.InputError, match="1,000,000 trees need"):
             lignum.run("cottonwood", grid=1000, spacing=1, out="vast")
         with pytest.raises(MemoryError, match="are kept in run"):
