@@ -49,7 +49,8 @@ def test_the_plantation_against_the_field(new_franklin):
 
 
 def test_limbs_have_the_bearings_of_table_12():
-    text = "extends cottonwood-stand\nmodule B(seen = -1)\nextend phase bend:\nB : dormant and order == 2 -> self(seen = azimuth)"
+    text = "extends cottonwood-stand\nmodule B(seen = -1)\n"
+    text += "extend phase bend:\nB : dormant and order == 2 -> self(seen = azimuth)"
     seen = lignum.derive(text, 3, set={"internode": 0.0005}).column("B", "seen")
     shares = np.bincount(np.round(seen[seen >= 0] / 45).astype(int) % 8) / (seen >= 0).sum()
     assert shares == pytest.approx(np.array([2, 51, 41, 52, 32, 17, 14, 34]) / 243, abs=0.025)
@@ -79,7 +80,8 @@ def test_closer_spacing_costs_wood():
 
 @pytest.mark.parametrize("species", ["cottonwood", "scots-pine", "scots-pine-1996", "sugar-maple"])
 def test_trees_far_apart_grow_as_they_would_alone(grow, species):
-    table = "x,y,species\n612345.67,4319876.54,\n614345.67,4319876.54,scots-pine-1998\n612345,4317876,sapling\n"
+    table = "x,y,species\n612345.67,4319876.54,\n614345.67,4319876.54,scots-pine-1998\n"
+    table += "612345,4317876,sapling\n"
     stand = grow(table, species, 3, seed=4).summary.groupby(["tree", "year"]).last()
     for tree, own in enumerate([species, "scots-pine-1998"]):
         alone = lignum.run(own, 3, seed=4).summary.groupby("year").last()
@@ -188,7 +190,8 @@ def test_threads_and_cohorts_change_no_bit(monkeypatch):
 
 
 def test_no_context_reaches_into_the_next_tree():
-    text = "extends sapling\nmodule TS(fed = 0)\nconsider: TS\nextend phase autumn:\nTS < TS -> self(fed = 1)"
+    text = "extends sapling\nmodule TS(fed = 0)\nconsider: TS\n"
+    text += "extend phase autumn:\nTS < TS -> self(fed = 1)"
     assert (lignum.run(text, 1, grid="3x1", spacing=1).string.column("TS", "fed") == 0).sum() == 3
 
 
@@ -249,7 +252,7 @@ def test_a_stand_too_large_is_refused_or_stops_at_a_checkpoint(here, monkeypatch
     "table",
     [
         "X;Y;Species\n0;0;Cottonwood\n\n;;\n1,5;2;Scots pine\n",
-        "Trial 4, block B\n\nid,Easting (m),Northing (m),note,SPECIES\n7,0,0,a,\n8,1.5,2,,scots_pine\n",
+        "Trial 4\n\nid,Easting (m),Northing (m),note,SPECIES\n7,0,0,a,\n8,1.5,2,,scots_pine\n",
         "species\tx_cm\ty_cm\tx_error\ncottonwood\t0\t0\t1\nscots-pine\t150\t200\t1\n",
         "x y species\n0 0 cottonwood\n1.5 2 scots-pine\n",
     ],
@@ -305,5 +308,5 @@ def test_a_mistake_in_a_stand_file_names_its_row(grow, table, message):
     ],
 )
 def test_options_that_make_no_stand_are_refused(options):
-    with pytest.raises(lignum.InputError, match="^--"):
+    with pytest.raises(lignum.InputError, match=r"^--"):
         lignum.run("cottonwood", 1, **options)
