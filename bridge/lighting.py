@@ -46,22 +46,15 @@ def canopy_of(view: TreeView) -> Canopy:
 
 
 def ellipses_of(view: TreeView, foliage: Foliage, light: Light) -> Ellipses:
-    """Each leaf fills part of an ellipse, whose long axis is its midrib."""
-    shape, gap = view.shape, np.full(len(view.trees.leaf_area), 1 - foliage.filling)
-    semi_major = np.sqrt(view.trees.leaf_area / (np.pi * foliage.filling * foliage.aspect))[:, None]
-    major = shape.leaf_midrib * semi_major
-    minor = np.cross(shape.leaf_normal, major) * foliage.aspect
-    passed = gap + foliage.filling * light.transmittance
-    return Ellipses(shape.leaf_base + major, major, minor, gap, passed)
+    blades = view.shape.leaf_base, view.shape.leaf_midrib, view.shape.leaf_normal
+    return Ellipses.of_blades(blades, view.trees.leaf_area, foliage, light.transmittance)
 
 
 def cylinders_of(view: TreeView, foliage: Foliage) -> Cylinders:
-    """Needles stand out from the wood, and make a mantle around it."""
-    segments, shape = view.trees.segments, view.shape
-    radius = segments.radius + foliage.needle_reach * (segments.foliage > 0)
-    density = segments.foliage / np.maximum(np.pi * radius**2 * segments.length, 1e-300)
-    axis = view.frames[1][view.rows("TS")]
-    return Cylinders(shape.segment_base, axis, segments.length, segments.radius, radius, density)
+    wood, axis = view.trees.segments, view.frames[1][view.rows("TS")]
+    return Cylinders.of_shoots(
+        view.shape.segment_base, axis, wood.length, wood.radius, wood.foliage, foliage
+    )
 
 
 def _leaf_rays(view: TreeView, species: Species, threads: int) -> LightField:

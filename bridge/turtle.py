@@ -153,7 +153,7 @@ def surviving(program: Program, failed: Flags) -> Flags:
     """Flags on the modules that stay once all cuts are made and `failed` segments taken out.
 
     A `%` takes the rest of its branch. A failed segment takes the branches and leaves on it, but
-    not the rest of its axis. A branch left with nothing but turns goes too.
+    not the rest of its axis. A branch left with nothing but turns and moves goes too.
     """
     codes, actions = program.codes, program.action
     keep = np.empty(len(codes), np.bool_)
@@ -181,6 +181,6 @@ def surviving(program: Program, failed: Flags) -> Flags:
             orphaned = opened[depth, 2] == 1
             cut_depth = -1 if cut_depth == depth else cut_depth
             depth -= 1
-        if keep[position] and (action == POP or action >= ROOT):
+        if keep[position] and (action == POP or action >= ROOT) and action != MOVE:
             opened[depth, 1] = 1
     return keep

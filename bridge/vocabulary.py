@@ -39,6 +39,7 @@ SEGMENT = Symbol(
         _AGE,
         _LIGHT,
         _VIGOUR,
+        Field("measured", 0, "1", "1 if it came from another program's tree", (0, 1)),
     ),
     named=True,
 )
@@ -57,6 +58,9 @@ LEAF = Symbol(
         _LIGHT,
     ),
     named=True,
+)
+GAP = Symbol(
+    "Gap", (Field("length", 0, "m", "a move with no wood, as in a scan", _SIZE),), named=True
 )
 BRANCHING_POINT = Symbol("BP", (_LIGHT, _VIGOUR), named=True)
 
@@ -86,10 +90,10 @@ SPECIES_UNITS = {**UNITS, **_DRY_MASSES, "kgC": UNITS["kg"], "gC": UNITS["g"]}
 
 PLAIN = Dialect(names=NAMES)
 SPECIES = Dialect(
-    records=(ROOT, SEGMENT, BUD, LEAF, BRANCHING_POINT),
+    records=(ROOT, SEGMENT, BUD, LEAF, BRANCHING_POINT, GAP),
     queries=QUERIES,
     stages=(ASSIMILATE, ALLOCATE),
-    ignored=TURNS,
+    ignored=(*TURNS, "Gap"),
     units=SPECIES_UNITS,
     strict=True,
 )

@@ -22,6 +22,7 @@ _TURNS = {
 _COMMON = {"[": turtle.PUSH, "]": turtle.POP, "%": turtle.CUT, "$": turtle.LEVEL}
 _COMMON |= {name: action for name, (action, _) in _TURNS.items()}
 TREE_ACTIONS = {**_COMMON, "Root": turtle.ROOT, "TS": turtle.SEGMENT, "Leaf": turtle.LEAF}
+TREE_ACTIONS["Gap"] = turtle.MOVE
 DRAWING_ACTIONS = {**_COMMON, "f": turtle.MOVE, "g": turtle.MOVE, "Leaf": turtle.LEAF}
 DRAWING_ACTIONS |= dict.fromkeys(["F", "G", "TS"], turtle.SEGMENT)
 DRAWING_ACTIONS |= dict.fromkeys("!_", turtle.WIDTH) | dict.fromkeys("';", turtle.COLOUR)

@@ -4,10 +4,12 @@ The names below are the whole public API; docs/python.md describes them.
 """
 
 from lignum.authoring import check, list_builtins, new
+from lignum.climate.describing import weather
 from lignum.deriving import derivation, derive
+from lignum.exporting import export, info
 from lignum.growing import resume, run
 from lignum.illuminating import light
-from lignum.inspecting import info, show
+from lignum.inspecting import show
 from lignum.plotting import plot
 from lignum.result import Result
 from lignum.version import __version__
@@ -23,6 +25,7 @@ __all__ = [
     "check",
     "derivation",
     "derive",
+    "export",
     "info",
     "light",
     "list_builtins",
@@ -31,4 +34,5 @@ __all__ = [
     "resume",
     "run",
     "show",
+    "weather",
 ]

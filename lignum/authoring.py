@@ -41,7 +41,7 @@ def _findings(file: Named, overrides: list[str]) -> list[InputError]:
                 Surroundings()
             )
     if species:
-        from lignum.weather.supply import choose_weather
+        from lignum.climate.supply import choose_weather
 
         with problems.noting():
             choose_weather(species, None)

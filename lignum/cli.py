@@ -17,8 +17,10 @@ import typer
 from typer import Argument, Option
 
 import lignum
+from lignum.climate import describing
 from lignum.console import BAD_INPUT, clean_exit, report, showing_progress, tell, wants_colour
 from lignum.result import describe
+from lsys.errors import printable
 from lsys.layout import lay_out
 from lsys.scope import DEFAULT_MAX_MODULES
 
@@ -43,6 +45,12 @@ Weather = Annotated[
 Threads = Annotated[int | None, Option(metavar="N", help="By default, one for each core.")]
 Steps = Annotated[int | None, Option("--steps", "-n", metavar="STEPS", help="How many steps.")]
 MaxModules = Annotated[int, Option(metavar="N", help="Stop before a string grows past this.")]
+AsJson = Annotated[bool, Option("--json", help="As JSON.")]
+Units = Annotated[
+    str | None,
+    Option(metavar="UNIT[,UNIT]", help="Of a tree file's coordinates and diameters, like cm,mm."),
+]
+Tree = Annotated[int | None, Option(metavar="ID", help="Only this tree, from 0.")]
 Short = Annotated[bool, Option("--short", help="Leave out the values.")]
 Pretty = Annotated[bool, Option("--pretty", help="Indent by axis, and number the branches.")]
 Branch = Annotated[str | None, Option(metavar="N.M", help="Only this branch: 3, or 3.2 on it.")]
@@ -113,8 +121,10 @@ def run(
         str | None, Option(metavar="FILE", help="Thinning, pruning and coppicing, by age.")
     ] = None,
     start: Annotated[
-        str | None, Option("--from", metavar="FILE", help="Start from a printed L-string.")
+        str | None,
+        Option("--from", metavar="FILE", help="Start from a printed L-string or a tree file."),
     ] = None,
+    units: Units = None,
     threads: Threads = None,
     out: Annotated[
         str | None, Option(metavar="RUN", help="By default, a new one in runs/.")
@@ -137,6 +147,7 @@ def run(
             wrap=wrap,
             manage=manage,
             from_=start,
+            units=units,
             threads=threads,
             out=out or _unused_folder(species),
             force=force,
@@ -204,7 +215,7 @@ def show(
     step: Annotated[int | None, Option(metavar="K", help="By default, the last.")] = None,
     year: Annotated[int | None, Option(metavar="N", help="The last step of this year.")] = None,
     phase: Annotated[str | None, Option(metavar="NAME", help="After this phase of it.")] = None,
-    tree: Annotated[int | None, Option(metavar="ID", help="Only this tree, from 0.")] = None,
+    tree: Tree = None,
     branch: Branch = None,
     since: Annotated[int | None, Option(metavar="J", help="What changed after step J.")] = None,
     short: Short = False,
@@ -263,16 +274,54 @@ def list_builtins() -> None:
         print(f"{name:<{max(map(len, descriptions))}}  {description}")
 
 
+@command("weather")
+def weather(
+    file: Annotated[str, Argument(metavar="FILE", help="A weather file of any format.")],
+    as_json: AsJson = False,
+    overrides: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help=(
+                "What the file does not say, as in: weather.radiation_column=Rg, "
+                "weather.radiation_unit=J/cm2, weather.time_zone=-6, site.latitude=43.6."
+            ),
+        ),
+    ] = None,
+    species: Annotated[
+        str, Option(metavar="SPECIES", help="Whose season to look for.")
+    ] = describing.USUAL_SPECIES,
+) -> None:
+    """Say how a weather file is read: format, columns, units, span and gaps."""
+    found = lignum.weather(file, set=overrides, species=species)
+    print(json.dumps(found, indent=2) if as_json else printable(describing.as_text(found)))
+
+
 @command("info")
 def info(
-    tree: Annotated[str, Argument(metavar="RUN|TREEFILE", help="A run, or a printed L-string.")],
-    as_json: Annotated[bool, Option("--json", help="As JSON.")] = False,
+    tree: Annotated[str, Argument(metavar="RUN|TREEFILE", help="A run, or a file of trees.")],
+    as_json: AsJson = False,
     species: OfSpecies = None,
+    units: Units = None,
 ) -> None:
     """Measure a tree."""
-    measures = lignum.info(tree, species=species)
+    measures = lignum.info(tree, species=species, units=units)
     table = "\n".join(f"{name:<16}{value:.7g}" for name, value in measures.items())
     print(json.dumps(measures, indent=2) if as_json else table)
+
+
+@command("export")
+def export(
+    target: Annotated[str, Argument(metavar="RUN|TREEFILE", help="A run, or a file of trees.")],
+    to: Annotated[str, Option(metavar="FILE", help=".csv, .mtg, .xml, .glb, .ply, .obj or .vtu")],
+    step: Annotated[int | None, Option(metavar="K", help="By default, the last.")] = None,
+    tree: Tree = None,
+    species: OfSpecies = None,
+    units: Units = None,
+) -> None:
+    """Write a tree or a stand for another program."""
+    print(lignum.export(target, to, step=step, tree=tree, species=species, units=units))
 
 
 @command("light")
@@ -287,6 +336,7 @@ def light(
     ] = None,
     extinction: Annotated[str | None, Option(metavar="FILE", help="K by inclination.")] = None,
     species: OfSpecies = None,
+    units: Units = None,
     threads: Threads = None,
 ) -> None:
     """Work out the light on every leaf or shoot, by exact rays."""
@@ -297,6 +347,7 @@ def light(
         radiation=radiation,
         extinction=extinction,
         species=species,
+        units=units,
         threads=threads,
     )
     print(out)
@@ -315,12 +366,13 @@ def plot(
     seed: Seed = 0,
     overrides: Set = None,
     species: OfSpecies = None,
+    units: Units = None,
 ) -> None:
     """Draw a tree with its growth curves, or a grammar."""
     out = out or (
         os.path.join(target, "tree.png") if os.path.isdir(target) else f"{Path(target).stem}.png"
     )
-    lignum.plot(target, out, steps=steps, seed=seed, set=overrides, species=species)
+    lignum.plot(target, out, steps=steps, seed=seed, set=overrides, species=species, units=units)
     print(out)
 
 

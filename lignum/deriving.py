@@ -41,8 +41,8 @@ def steps_of(
     """Step 0 and the `steps` after it: by default the file's own number, one year's, or one."""
     species, usual = checked.species, 1
     if species:
+        from lignum.climate.supply import choose_weather
         from lignum.recipe import Member, Recipe
-        from lignum.weather.supply import choose_weather
 
         member = Member(species, (), choose_weather(species, weather))
         recipe = Recipe((member,), surroundings.seed, 0, surroundings.max_modules)

@@ -2,13 +2,16 @@
 
 import os
 import shutil
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bridge.stand import Stand
 from lignum.catalogue import Named, Overrides, find_source, load, override_texts
+from lignum.climate.supply import choose_weather
 from lignum.options import pass_on, require_whole
+from lignum.printed_tree import is_printed_tree
 from lignum.recipe import Member, Recipe
 from lignum.result import Result, describe
 from lignum.run_folder import RunFolder, require_free
@@ -16,10 +19,9 @@ from lignum.run_tables import RunTables
 from lignum.stands.management_file import read_management_file, require_possible
 from lignum.stands.memory import require_room_to_grow
 from lignum.stands.places import Pair, places_and_layout
-from lignum.stands.planting import Mixture, mixture_of, plant, warn_of_hosts
+from lignum.stands.planting import Mixture, Start, mixture_of, plant, warn_of_hosts
 from lignum.stands.tables import Columns, Measures
-from lignum.weather.supply import choose_weather
-from lsys.errors import InputError
+from lsys.errors import InputError, InputWarning
 from lsys.lint import lint
 from lsys.scope import DEFAULT_MAX_MODULES
 
@@ -128,6 +130,20 @@ def _members(mixture: Mixture, weather: Named | None) -> tuple[Member, ...]:
     )
 
 
+def _with_years(recipe: Recipe, start: Stand, years: int | None, from_: Named | None) -> Recipe:
+    """Another program's tree begins with the first season of the weather, whatever its age."""
+    age = int(recipe.clock.age(start))
+    years = int(years) if years is not None else age + 1 if from_ else DEFAULT_YEARS
+    if from_ is None or is_printed_tree(from_):
+        return replace(recipe, years=years)
+    if years <= age > 0:
+        text = (
+            f"the tree is already {age} years old, so it grows {years} more, to age {age + years}"
+        )
+        warnings.warn(InputWarning(f"{os.fspath(from_)}: {text}"), stacklevel=1)
+    return replace(recipe, years=years + age * (years <= age), first_year=age + 1)
+
+
 def run(
     species: Named,
     years: int | None = None,
@@ -142,6 +158,7 @@ def run(
     wrap: bool = False,
     manage: Named | None = None,
     from_: Named | None = None,
+    units: str | None = None,
     threads: int | None = None,
     out: Named | None = None,
     force: bool = False,
@@ -151,8 +168,8 @@ def run(
     """Grow a species to the age of `years`. Nothing is written unless `out` names a run folder.
 
     `set` overrides values of the file: `{"light.sky": "9x24", "wood.density*": 1.25}`. `from_` is
-    a file with a printed L-string to start from. `years` is 4 if not given, or one more than that
-    tree's age. `progress` is called after each step. docs/stands.md has the options for stands.
+    a printed L-string or a tree file to start from. `years` is 4 if not given, or one more than
+    that tree's age. `progress` is called after each step. See also docs/stands.md.
     """
     require_whole(years=years, seed=seed, threads=threads, max_modules=max_modules)
     overrides, seed, max_modules = tuple(override_texts(set)), int(seed), int(max_modules)
@@ -165,11 +182,12 @@ def run(
     operations = recipe.operations
     if out is not None:
         require_free(Path(out), force=force)
-    start = plant(mixture, places, layout, from_, seed, max_modules)
-    if years is None:
-        years = int(recipe.clock.age(start)) + 1 if from_ else DEFAULT_YEARS
-    recipe = replace(recipe, years=int(years))
+    start = plant(
+        mixture, places, layout, None if from_ is None else Start(from_, units), seed, max_modules
+    )
+    recipe = _with_years(recipe, start, years, from_)
     _require_younger(recipe.clock.steps_done(start), recipe, os.fspath(from_ or species))
+    recipe.require_weather()
     if management:
         require_possible(operations, management, start, recipe.clock.age(start))
     if not from_:  # an edited tree may hold modules that no rule makes
@@ -215,6 +233,7 @@ def resume(
     if years is not None and years != folder.recipe.years:
         folder = replace(folder, recipe=replace(folder.recipe, years=int(years)))
         _require_younger(folder.first_step() + folder.last_step(), folder.recipe, os.fspath(run))
+        folder.recipe.require_weather()
         folder.save_recipe()
     folder.remove_leftovers()
     return _grow(stored_result(folder, step), folder, threads, progress)

@@ -18,6 +18,8 @@ from lignum.recipe import usable_cores
 from lignum.run_folder import RunFolder
 from lignum.storage import as_one_string, write_output
 from lignum.text import decode, read_bytes
+from lignum.trees.skeleton import Skeleton
+from lignum.workbook import texts_in
 from lignum_core.arrays import Floats
 from lignum_core.parameters import Light, Parameters
 from lsys.errors import InputError
@@ -65,7 +67,9 @@ def _organs(string: LString, parameters: Parameters) -> Cylinders | Ellipses:
     return cylinders_of(view, parameters.foliage)
 
 
-def _scene(scene: Named, species: Named | None) -> tuple[Cylinders | Ellipses, Light]:
+def _scene(
+    scene: Named, species: Named | None, units: str | None
+) -> tuple[Cylinders | Ellipses, Light]:
     if os.path.isdir(scene):
         folder = RunFolder.open(scene)
         step, parameters = folder.last_step(), folder.recipe.species[0].parameters
@@ -75,15 +79,32 @@ def _scene(scene: Named, species: Named | None) -> tuple[Cylinders | Ellipses, L
         stand = in_leaf(folder.recipe, folder.stand(step - 1) if step else None, folder.stand(step))
         return _organs(as_one_string(stand), parameters), parameters.light
     kind = load(find_source(species or DEFAULT_SPECIES)).require_species()
+    parameters = kind.parameters
     if is_printed_tree(scene):
-        return _organs(
-            read_tree(scene, kind if species else None), kind.parameters
-        ), kind.parameters.light
-    from lignum.light_scene import read_scene
+        return _organs(read_tree(scene, kind if species else None), parameters), parameters.light
+    from lignum.light_scene import find_scene, no_scene
+    from lignum.trees.reading import find_skeleton
 
-    return read_scene(
-        decode(read_bytes(Path(scene), "scene"), os.fspath(scene))
-    ), kind.parameters.light
+    sources = texts_in(read_bytes(Path(scene), "scene"), os.fspath(scene))
+    if organs := next(filter(None, map(find_scene, sources)), None):
+        return organs, parameters.light
+    if (skeleton := find_skeleton(scene, units)) is None:
+        raise no_scene(sources[0])
+    return _organs_of_file(skeleton, parameters, os.fspath(scene)), parameters.light
+
+
+def _organs_of_file(trees: Skeleton, parameters: Parameters, name: str) -> Cylinders | Ellipses:
+    """In the order of the file."""
+    from lignum_core.light.rays import Cylinders, Ellipses
+
+    foliage, leaves, needles = parameters.foliage, trees.leaves, trees.value("foliage")
+    if len(leaves.area):
+        blades = trees.tip[leaves.segment] + leaves.stalk, leaves.midrib, leaves.normal
+        return Ellipses.of_blades(blades, leaves.area, foliage, parameters.light.transmittance)
+    if not needles.any():
+        remedy = "Grow it on with `lignum run SPECIES --from FILE`, and light that run."
+        raise InputError(name, "this tree has no foliage", remedy)
+    return Cylinders.of_shoots(trees.base, trees.axis, trees.length, trees.radius, needles, foliage)
 
 
 def light(
@@ -94,9 +115,10 @@ def light(
     radiation: float | None = None,
     extinction: Named | None = None,
     species: Named | None = None,
+    units: str | None = None,
     threads: int | None = None,
 ) -> pd.DataFrame:
-    """`incident` and `absorbed` light for each leaf or shoot of a run, a printed tree or a table.
+    """`incident` and `absorbed` light for each leaf or shoot of a run, a tree file or a table.
 
     `radiation` is that on the horizontal in the open, in any unit. What is not given comes from the
     run, or else from `species`: by default a 6x6 sky of 1200, and the needles of Scots pine.
@@ -104,7 +126,7 @@ def light(
     require_whole(threads=threads)
     if radiation is not None and not 0 <= radiation < 1e100:
         raise InputError("--radiation", f"{radiation} is out of range", "Give 0 or more.")
-    organs, settings = _scene(scene, species)
+    organs, settings = _scene(scene, species, units)
     usual = (
         load(builtin(DEFAULT_SPECIES), [f"light.sky={sky}"] * bool(sky))
         .require_species()

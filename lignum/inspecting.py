@@ -1,8 +1,7 @@
-"""`show` and `info`: looking into a run."""
+"""`show`: looking into a run."""
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING
 
 from bridge.stand import Stand
@@ -141,33 +140,3 @@ def show(
 
 def tree_in_file(path: Named, species: Named | None) -> LString:
     return read_tree(path, load(find_source(species)).require_species() if species else None)
-
-
-def info(tree: Named, *, species: Named | None = None) -> dict[str, float]:
-    """Measure the last trees of a run, or a printed L-string. Height is that of the wood."""
-    if os.path.isdir(tree):
-        folder = RunFolder.open(tree)
-        strings = [cohort.string for cohort in folder.stand(folder.last_step()).cohorts]
-    else:
-        strings = [tree_in_file(tree, species)]
-    from bridge.view import TreeView
-    from lignum_core.measures import vertical_extent
-
-    totals: dict[str, float] = {}
-    for view in map(TreeView, strings):
-        segments = view.trees.segments
-        measures = {
-            "segments": len(segments.length),
-            "leaves": len(view.trees.leaf_area),
-            "total_length_m": float(segments.length.sum()),
-            "height_m": vertical_extent(view.shape),
-            "wood_volume_m3": float(segments.volume.sum()),
-            "max_order": int(segments.order.max(initial=0)),
-        }
-        for name, value in measures.items():
-            totals[name] = (
-                max(totals.get(name, 0), value)
-                if name in ("height_m", "max_order")
-                else totals.get(name, 0) + value
-            )
-    return totals

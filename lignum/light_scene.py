@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from lignum.spreadsheet import Table, plain_words, read_table
-from lignum_core.arrays import Flags, Floats, Vectors
+from lignum_core.arrays import Floats, Vectors
 from lignum_core.light.rays import Cylinders, Ellipses
 from lsys.errors import InputError, Source
 
@@ -47,23 +47,17 @@ def _places(header: list[str], names: tuple[str, ...]) -> list[int] | None:
     )
 
 
-def _require(table: Table, fits: Flags | np.bool_, cause: str) -> None:
-    for row in np.flatnonzero(~fits)[:1].tolist():
-        raise table.error(row, cause, "Correct the row, or remove it.")
-
-
 def _unit(table: Table, vectors: Vectors, name: str) -> Vectors:
     size = np.linalg.norm(vectors, axis=1)
-    _require(table, size > 1e-9, f"the {name} has no direction")
+    table.require(size > 1e-9, f"the {name} has no direction")
     return vectors / size[:, None]
 
 
 def _shoots(table: Table, values: Floats) -> Cylinders:
     length, wood, mantle, area = values[:, 6:].T.copy()
     volume = np.pi * mantle**2 * length
-    _require(table, (values[:, 6:] >= 0).all(axis=1), "a size is negative")
-    _require(
-        table,
+    table.require((values[:, 6:] >= 0).all(axis=1), "a size is negative")
+    table.require(
         (area == 0) | ((volume > 0) & (mantle >= wood)),
         "the foliage has no room around the wood",
     )
@@ -75,14 +69,13 @@ def _shoots(table: Table, values: Floats) -> Cylinders:
 
 def _leaves(table: Table, values: Floats) -> Ellipses:
     semi_major, semi_minor, filling, transmission = values[:, 9:].T
-    _require(table, (values[:, 9:] >= 0).all(axis=1), "a size or a share is negative")
-    _require(table, (values[:, 11:] <= 1).all(axis=1), "filling and transmission are at most 1")
+    table.require((values[:, 9:] >= 0).all(axis=1), "a size or a share is negative")
+    table.require((values[:, 11:] <= 1).all(axis=1), "filling and transmission are at most 1")
     normal, major = (
         _unit(table, values[:, 3:6], "normal"),
         _unit(table, values[:, 6:9], "major axis"),
     )
-    _require(
-        table,
+    table.require(
         np.abs((normal * major).sum(axis=1)) < 0.05,
         "the major axis is not across the normal",
     )
@@ -91,19 +84,23 @@ def _leaves(table: Table, values: Floats) -> Ellipses:
     return Ellipses(values[:, :3].copy(), *axes, 1 - filling, 1 - filling + filling * transmission)
 
 
-def read_scene(source: Source) -> Cylinders | Ellipses:
+def find_scene(source: Source) -> Cylinders | Ellipses | None:
     """A row for each shoot, from its base, or for each leaf, from its centre."""
     for names, build in ((SHOOT_COLUMNS, _shoots), (LEAF_COLUMNS, _leaves)):
         table = read_table(source, partial(_is_header, names))
         if table and table.rows:
             values = np.column_stack(table.numbers(_places(list(table.header), names) or []))
-            _require(
-                table, (np.abs(values) < _FARTHEST).all(axis=1), "a value is missing or too large"
+            table.require(
+                (np.abs(values) < _FARTHEST).all(axis=1), "a value is missing or too large"
             )
             return build(table, values)
+    return None
+
+
+def no_scene(source: Source) -> InputError:
     remedy = f"Shoots need the columns {', '.join(SHOOT_COLUMNS)}.\n"
     remedy += f"Leaves need {', '.join(LEAF_COLUMNS)}."
-    raise InputError(source.line(1), "found no table of shoots or leaves", remedy)
+    return InputError(source.line(1), "found no tree, and no table of shoots or leaves", remedy)
 
 
 def _is_header(names: tuple[str, ...], cells: list[str]) -> bool:

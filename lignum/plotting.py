@@ -82,6 +82,16 @@ def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) ->
     return turtle_page(model, title)
 
 
+def other_programs_trees(target: Named, units: str | None) -> LString | None:
+    """The string of a tree file, unless the target is a grammar."""
+    from lignum.trees.opening import as_it_is
+    from lignum.trees.reading import find_skeleton
+
+    is_file = os.path.isfile(target) and Path(target).suffix.lower() not in (".lsys", ".lpy")
+    skeleton = find_skeleton(target, units) if is_file else None
+    return None if skeleton is None else as_it_is(skeleton)
+
+
 def _save(figure: Figure, path: Path) -> None:
     picture = io.BytesIO()
     figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
@@ -96,6 +106,7 @@ def plot(
     seed: int = 0,
     set: Overrides = None,
     species: Named | None = None,
+    units: str | None = None,
 ) -> Figure:
     """Draw a run with its growth curves, a printed tree, or a grammar, as PNG, SVG or PDF.
 
@@ -113,6 +124,8 @@ def plot(
         figure = _run_figure(stored_result(folder, chosen_step(folder, steps, "--steps")))
     elif is_printed_tree(target):
         figure = _tree_figure(tree_in_file(target, species), Path(target).name)
+    elif string := other_programs_trees(target, units):
+        figure = _tree_figure(string, Path(target).name)
     else:
         checked, surroundings = load(find_source(target), override_texts(set)), Surroundings(seed)
         last = deque(steps_of(checked, steps, surroundings), maxlen=1)[0]

@@ -13,6 +13,7 @@ from bridge.state import require_rooted, require_trees
 from bridge.vocabulary import SPECIES
 from lignum.catalogue import Named
 from lignum.text import decode, read_bytes
+from lignum.workbook import is_workbook
 from lsys.alphabet import CUT, Alphabet, Field, Symbol
 from lsys.errors import InputError, Source
 from lsys.reading import read_string
@@ -26,8 +27,10 @@ def _source(path: Named) -> Source:
 
 
 def is_printed_tree(path: Named) -> bool:
-    code = _source(path).code if os.path.isfile(path) else ""
-    return code.lstrip().startswith("Root") and not re.search(r"->|→", code)
+    """Whether a file is a printed string, and not a grammar or another program's tree."""
+    data = read_bytes(Path(path), "tree file") if os.path.isfile(path) else b""
+    code = "" if is_workbook(data) else decode(data, os.fspath(path)).code
+    return bool(re.match(r"\s*(?:Root(?![a-z_])|TS\s*\()", code)) and not re.search(r"->|→", code)
 
 
 def _records_in(source: Source) -> Iterator[Symbol]:

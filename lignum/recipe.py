@@ -12,9 +12,9 @@ from bridge.clock import Clock
 from bridge.management import Operation
 from bridge.species import Species
 from lignum.catalogue import load
+from lignum.climate.supply import Weather
 from lignum.stands.management_file import read_management
 from lignum.version import __version__
-from lignum.weather.supply import Weather
 from lignum_core.halfhours import HalfHours
 from lsys.errors import Source
 
@@ -43,9 +43,15 @@ class Member:
 
     def record(self) -> dict[str, Any]:
         own, *parents = map(_text_of, self.species.document.sources)
+        weather = self.weather
         return {
             "overrides": list(self.overrides),
-            "weather": {"name": self.weather.name, "sha256": self.weather.checksum},
+            "weather": {
+                "name": weather.name,
+                "sha256": weather.checksum,
+                "latitude": weather.latitude,
+                "problem": weather.problem,
+            },
             "species": own,
             "extends": parents,
         }
@@ -55,7 +61,10 @@ class Member:
         """The species comes from the stored texts, whatever has become of its files."""
         parents, overrides = (Source(**text) for text in record["extends"]), record["overrides"]
         checked = load(Source(**record["species"]), overrides, find=lambda _: next(parents))
-        weather = Weather(record["weather"]["name"], record["weather"]["sha256"], seasons)
+        file = record["weather"]
+        weather = Weather(
+            file["name"], file["sha256"], seasons, file.get("latitude"), file.get("problem", "")
+        )
         return cls(checked.require_species(), tuple(overrides), weather)
 
 
@@ -66,6 +75,11 @@ class Recipe:
     years: int
     max_modules: int
     management: Source | None = None
+    first_year: int = 1  # of the trees' lives; it gets the first season of a weather file
+
+    def require_weather(self) -> None:
+        for member in self.members:
+            member.weather.require_years(self.years - self.first_year + 1)
 
     @property
     def species(self) -> list[Species]:
@@ -96,7 +110,9 @@ class Recipe:
         @cache
         def seasons(kind: int, year: int) -> HalfHours:
             member = self.members[kind]
-            return member.weather.season(member.species.parameters, self.seed, year)
+            return member.weather.season(
+                member.species.parameters, self.seed, year - self.first_year + 1
+            )
 
         threads = threads or usable_cores()
         return Simulation(
@@ -112,6 +128,7 @@ class Recipe:
             "seed": self.seed,
             "years": self.years,
             "max_modules": self.max_modules,
+            "first_year": self.first_year,
             **first,
             "other_species": others,
             "management": self.management and _text_of(self.management),
@@ -126,4 +143,4 @@ class Recipe:
         seed, years, max_modules = (int(record[name]) for name in ("seed", "years", "max_modules"))
         management = Source(**record["management"]) if record.get("management") else None
         members = tuple(Member.from_record(*pair) for pair in pairs)
-        return cls(members, seed, years, max_modules, management)
+        return cls(members, seed, years, max_modules, management, int(record.get("first_year", 1)))

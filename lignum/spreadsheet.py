@@ -3,25 +3,29 @@
 import csv
 import math
 import re
-from collections.abc import Callable, Sequence
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lignum_core.arrays import Floats
+from lignum_core.arrays import Flags, Floats
 from lsys.errors import InputError, Source, quoted
 from lsys.units import NUMBER
 
 MAX_LINES_ABOVE_HEADER = 200
+_MAX_LINES_IN_A_CELL = 20
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "--", ".", "?", "missing"}
+_MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "--", "---", ".", "?", "missing"}
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 _NUMBERS = {  # by decimal mark
     ".": re.compile(rf"{NUMBER}|{_GROUPED % ','}(?:\.\d*)?"),
     ",": re.compile(rf"{NUMBER.replace('.', ',')}|{_GROUPED % '[.]'}(?:,\d*)?"),
 }
 _UNUSUAL = re.compile(r"[^-+.0-9eE]")
+_NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d")
+_NUMBER_OR_GAP = re.compile(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?|[Nn][Aa][Nn]?")
 _TIDY = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" '\u2019\u00a0\u202f\u2009"))
 
 
@@ -35,9 +39,35 @@ class Table:
     rows: Sequence[Sequence[str]]
     lines: Sequence[int]
     separator: str
+    ends_early: bool = False  # whether the last row has fewer cells than any before it
 
     def error(self, row: int, cause: str, remedy: str) -> InputError:
         return InputError(self.source.line(self.lines[row]), cause, remedy)
+
+    def header_error(self, cause: str, remedy: str) -> InputError:
+        return InputError(self.source.line(max(self.header_line, 1)), cause, remedy)
+
+    def require(
+        self, fits: Flags | np.bool_, cause: str, remedy: str = "Correct the row, or remove it."
+    ) -> None:
+        for row in np.flatnonzero(~fits)[:1].tolist():
+            raise self.error(row, cause, remedy)
+
+    def require_whole(self) -> None:
+        if not self.rows:
+            raise self.header_error("no rows follow this header", "Check that the file is whole.")
+        if self.ends_early:
+            cause = "the file is cut off in the middle of this row"
+            raise self.error(-1, cause, "Fetch the whole file again, or remove the row.")
+
+    @property
+    def preamble(self) -> list[str]:
+        """The lines above the header."""
+        return self.source.text.split("\n", self.header_line)[: max(self.header_line - 1, 0)]
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        kept = list(rows)
+        return replace(self, rows=[self.rows[n] for n in kept], lines=[self.lines[n] for n in kept])
 
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -47,86 +77,156 @@ class Table:
         cells = [self.texts(column) for column in columns]
         if self.separator != ";" and not _UNUSUAL.search("".join(map("".join, cells))):
             with suppress(ValueError):  # the common case, many times faster
-                return list(np.array(cells, np.float64))
-        cells = [[text.translate(_TIDY) for text in texts] for texts in cells]
-        mark = self._decimal_mark(cells)
-        return [
-            np.array([self._number(text, mark, row, column) for row, text in enumerate(texts)])
-            for column, texts in zip(columns, cells, strict=True)
-        ]
+                if np.isfinite(values := np.array(cells, np.float64)).all():
+                    return list(values)
+        tidy = [{text: _tidied(text) for text in texts} for texts in cells]
+        mark, columns_read = self._decimal_mark(cells, tidy), []
+        for column, texts, spelt in zip(columns, cells, tidy, strict=True):
+            known = {text: self._number(plain, mark, text, column) for text, plain in spelt.items()}
+            columns_read.append(np.array([known[text] for text in texts], np.float64))
+        return columns_read
 
-    def _decimal_mark(self, cells: list[list[str]]) -> str:
+    def _decimal_mark(self, cells: list[list[str]], tidy: list[dict[str, str]]) -> str:
         votes, doubtful = dict.fromkeys(_NUMBERS, 0), None
-        for texts in cells:
-            for row, text in enumerate(texts):
-                fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(text)]
+        for texts, spelt in zip(cells, tidy, strict=True):
+            for text, plain in spelt.items():
+                fits = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(plain)]
                 if len(fits) == 1:
                     votes[fits[0]] += 1
-                elif fits and ("," in text or ("." in text and self.separator == ";")):
-                    doubtful = row, text
+                elif fits and ("," in plain or ("." in plain and self.separator == ";")):
+                    doubtful = doubtful or (texts.index(text), plain)
         if doubtful and not any(votes.values()):
             cause = f"{quoted(doubtful[1])} could have a decimal mark or a thousands separator"
             raise self.error(doubtful[0], cause, "Save the file without thousands separators.")
         return max(votes, key=votes.__getitem__)
 
-    def _number(self, text: str, mark: str, row: int, column: int) -> float:
-        if _NUMBERS[mark].fullmatch(text):
-            value = float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    def _number(self, plain: str, mark: str, text: str, column: int) -> float:
+        if _NUMBERS[mark].fullmatch(plain):
+            value = float(plain.replace("," if mark == "." else ".", "").replace(",", "."))
             if math.isfinite(value):
                 return value
-        if text.lower() in _MISSING:
+        if plain.lower() in _MISSING:
             return math.nan
-        cause = f"{quoted(self.rows[row][column])} under {quoted(self.header[column])} is no number"
-        raise self.error(row, cause, f"Write it like 12{mark}5, or leave the cell empty.")
+        cause = f"{quoted(text)} under {quoted(self.header[column])} is no number"
+        remedy = f"Write it like 12{mark}5, or leave the cell empty."
+        raise self.error(self.texts(column).index(text), cause, remedy)
+
+
+def _tidied(text: str) -> str:
+    return (
+        text.replace(" ", "").replace("'", "")
+        if text.isascii()
+        else unicodedata.normalize("NFKC", text.translate(_TIDY))
+    )
 
 
 def plain_words(text: str) -> str:
-    """A header in lower case, without its punctuation."""
-    folded = text.lower().translate(str.maketrans("\u00b5\u03bc²¹\u00ba", "uu21 "))
-    return " ".join(re.findall(r"[a-z0-9]+", folded))
+    """A header in lower case, without its accents and punctuation."""
+    folded = unicodedata.normalize("NFKD", text[:200].replace("\u00ba", " ")).lower()
+    return " ".join(
+        re.findall(r"[a-z0-9]+", re.sub("[\u0300-\u036f]", "", folded).replace("\u03bc", "u"))
+    )
 
 
 def split_cells(line: str, separator: str, *, stamps: bool = False) -> list[str]:
     """With `stamps`, the space between a date and its time does not separate."""
     if separator == " " and '"' not in line:
-        return re.findall(r"\S*\d[-/.]\S+ \d\d?:\d\d\S*|\S+" if stamps else r"\S+", line)
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = line.split(separator)
-    return [cell.strip().removeprefix("'") for cell in cells]
+        return re.findall(r"\S*\d[-/.]\S+ \d\d?:\d\d\S*|\S+", line) if stamps else line.split()
+    cells = line.split(separator)
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    cells = list(map(str.strip, cells))
+    return [cell.removeprefix("'") for cell in cells] if "'" in line else cells
 
 
-def is_comment(cells: list[str]) -> bool:
+def _is_comment(cells: list[str]) -> bool:
     """A spreadsheet's errors, such as #N/A and #DIV/0!, begin with a # too, but are cells."""
-    return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?]|#+$)", cells[0]))
+    return bool(re.match(r"```|#(?!N/A|[A-Z/0]+[!?]|#+$)", cells[0]))
 
 
-def _body(source: Source, header: list[str], header_line: int, separator: str) -> Table:
-    rows, lines = [], []
-    width = max(index for index, name in enumerate(header) if name) + 1
-    for number, line in enumerate(source.text.split("\n")[header_line:], start=header_line + 1):
+def _numbered_lines(source: Source, first: int) -> Iterator[tuple[int, str]]:
+    """The lines from number `first` on. Those of one quoted cell are joined."""
+    lines, index = source.text.split("\n"), first - 1
+    while index < len(lines):
+        line, more = lines[index], 0
+        if line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line.replace('""', "")):
+            following = lines[index + 1 : index + _MAX_LINES_IN_A_CELL]
+            more = next((n for n, text in enumerate(following, 1) if text.count('"') % 2), 0)
+            line = " ".join(lines[index : index + more + 1])
+        yield index + 1, line
+        index += 1 + more
+
+
+def _is_numeric(cells: Iterable[str]) -> bool:
+    return any(map(_NUMERIC.match, cells))
+
+
+def _body(
+    source: Source, header: list[str], header_line: int, separator: str, keep: list[int]
+) -> Table:
+    rows, lines, widths = [], [], []
+    for number, line in _numbered_lines(source, header_line + 1):
         cells = split_cells(line, separator)
         if len(cells) > len(header):
             cells = split_cells(line, separator, stamps=True)
-        if not any(cells) or cells == header or is_comment(cells):
+        if not any(cells) or cells == header or _is_comment(cells):
             continue
-        if any(cells[len(header) :]):
-            cause = f"this row has {len(cells)} cells, and the header {width}"
+        if any(cells[len(header) :]) and _is_numeric(cells):
+            cause = f"this row has {len(cells)} cells, and the header {len(header)}"
             remedy = "With decimal commas, separate the cells by semicolons."
             raise InputError(source.line(number), cause, remedy)
-        rows.append(cells + [""] * (len(header) - len(cells)))
+        widths.append(len(cells) if _is_numeric(cells) else 0)
+        cells += [""] * (len(header) - len(cells))
+        rows.append([cells[column] for column in keep])
         lines.append(number)
-    return Table(source, header, header_line, rows, lines, separator)
+    return _trimmed(
+        Table(source, [header[n] for n in keep], header_line, rows, lines, separator), widths
+    )
 
 
-def read_table(source: Source, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """The table under the first line that `is_header`, if there is such a line."""
+def _trimmed(table: Table, widths: list[int]) -> Table:
+    """Rows with no number are units if they come first, and notes if they come last."""
+    numeric = np.flatnonzero(widths).tolist()
+    if not numeric:
+        return table.only([])
+    header, first, last = list(table.header), numeric[0], numeric[-1]
+    for column, unit in enumerate(table.rows[0] if first else ()):
+        header[column] += f" ({unit.strip('()[]')})" * bool(unit.strip("()[]"))
+    ends_early = last > first and widths[last] < min(widths[row] for row in numeric[:-1])
+    return replace(table.only(range(first, last + 1)), header=header, ends_early=ends_early)
+
+
+def read_table(
+    source: Source,
+    is_header: Callable[[list[str]], bool],
+    wanted: Callable[[int, str], bool] = lambda column, name: True,
+) -> Table | None:
+    """The `wanted` columns under the first line that `is_header`, if there is such a line."""
     top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
-    worded = [(n, line) for n, line in enumerate(top, 1) if re.search("[A-Za-z]", line)]
+    worded = [(n, line) for n, line in enumerate(top, 1) if re.search(r"[^\W\d_]", line)]
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1:]):
         for number, line in worded:
             for separator in sorted(separators, key=line.count, reverse=True):
-                if is_header(cells := split_cells(line.lstrip("#"), separator)):
-                    return _body(source, cells, number, separator)
+                if is_header(cells := split_cells(line[:100_000].lstrip("#"), separator)):
+                    keep = [column for column, name in enumerate(cells) if wanted(column, name)]
+                    return _body(source, cells, number, separator, keep)
     return None
+
+
+def bare_table(source: Source, fits: Callable[[list[str]], bool], first: int = 1) -> Table | None:
+    """A table with no header, from the first row that `fits`. Its columns are named 1, 2, ..."""
+    top = source.text.split("\n", first + MAX_LINES_ABOVE_HEADER)[
+        first - 1 : first + MAX_LINES_ABOVE_HEADER - 1
+    ]
+    for number, line in enumerate(top, first):
+        for separator in (";", "\t", " ", ",", "|"):
+            cells = split_cells(line[:100_000].rstrip(separator), separator)
+            if cells and fits(cells):
+                names = [f"column {n + 1}" for n in range(len(cells))]
+                return _body(source, names, number - 1, separator, list(range(len(cells))))
+    return None
+
+
+def all_numbers(cells: list[str]) -> bool:
+    return all(map(_NUMBER_OR_GAP.fullmatch, cells))

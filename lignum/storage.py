@@ -46,7 +46,7 @@ def write_output(path: Path, data: bytes) -> None:
         write_atomically(path, data)
     except OSError as error:
         cause = f"cannot write this file: {(error.strerror or str(error)).lower()}"
-        raise InputError(str(path), cause, "Choose another place with --out.") from None
+        raise InputError(str(path), cause, "Choose another place for it.") from None
 
 
 def write_arrays(path: Path, arrays: Arrays) -> None:

@@ -89,7 +89,7 @@ def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -
 
     Trial growth and real growth are this one routine. A segment's sapwood must serve its own
     foliage and match what is above it (Perttunen et al. 1996, eq. 16; 2001, eqs 18 and 20), and
-    no segment is thinner than one that it carries.
+    no segment becomes thinner than one that it carries, unless it was so, as in a scan.
     """
     parent, length, old_area, heartwood_area, foliage, demand, leafiness = wood
     carried = np.zeros(len(parent))
@@ -112,7 +112,8 @@ def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -
         below = parent[segment]
         if below >= 0:
             carried[below] += carried[segment]
-            if new_length > 0:
+            swollen = length[segment] > 0 and old_area[segment] > old_area[below]
+            if new_length > 0 and not swollen:
                 area[below] = max(area[below], area[segment])
     return cost
 

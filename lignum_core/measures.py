@@ -53,9 +53,3 @@ def crown_radii(trees: Trees, shape: Shape) -> Floats:
     tree = trees.segments.tree
     east, north = (shape.segment_tip[:, axis] - shape.origin[tree, axis] for axis in (0, 1))
     return np.sqrt(_greatest(tree, east**2 + north**2, trees.count))
-
-
-def vertical_extent(shape: Shape) -> float:
-    """From the lowest wood to the highest, in m."""
-    ends = np.concatenate([shape.segment_base[:, 2], shape.segment_tip[:, 2]])
-    return float(np.ptp(ends)) if len(ends) else 0.0

@@ -36,6 +36,14 @@ def setting(*values: Any, **named: Any) -> Any:
     return field(metadata={"setting": Setting(*values, **named)})
 
 
+def _words(meaning: str) -> Any:
+    return setting(meaning, default="", kind="text")
+
+
+def _choice(meaning: str, *choices: str) -> Any:
+    return setting(meaning, default="auto", kind="choice", choices=("auto", *choices))
+
+
 _LONG = "Long 1991, via Lu 2006"
 _RATE = "umol/m2/s"
 
@@ -64,6 +72,22 @@ class Season:
 @dataclass(frozen=True)
 class Weather:
     light_scale: float = setting("factor on all light, as under a shade cloth", "", (0, 10), 1)
+    start_year: int = setting(
+        "of a file's first season; 0 for its earliest", "", (0, 2500), 0, kind="whole"
+    )
+    longest_gap: float = setting("that is filled in a file", "d", (0, 60), 3)
+    time_zone: str = _words("of its clock: -6, UTC, America/Chicago or solar")
+    stamps: str = _choice("the part of an interval that its times mark", "start", "middle", "end")
+    dates: str = _choice("how it writes 01/02/2024", "day-first", "month-first")
+    time_column: str = _words("its name or number; join several by +")
+    temperature_column: str = _words("of air temperature")
+    tmin_column: str = _words("of the daily minimum")
+    tmax_column: str = _words("of the daily maximum")
+    radiation_column: str = _words("of shortwave radiation")
+    par_column: str = _words("of photosynthetic light")
+    temperature_unit: str = _words("C, F or K")
+    radiation_unit: str = _words("such as W/m2, MJ/m2/d or J/cm2")
+    par_unit: str = _words("such as umol/m2/s or mol/m2/d")
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ class Dialect:
     records: tuple[Symbol, ...] = ()
     queries: Mapping[str, Query] = field(default_factory=dict)
     stages: tuple[str, ...] = ()
-    ignored: str = ""
+    ignored: tuple[str, ...] = ()
     units: Mapping[str, Unit] = field(default_factory=lambda: UNITS)
     strict: bool = False
 

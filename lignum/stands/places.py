@@ -11,7 +11,8 @@ import numpy as np
 from bridge.plots import REACH, Layout
 from lignum.catalogue import Named
 from lignum.spreadsheet import Table, plain_words, read_table
-from lignum.text import decode, read_bytes
+from lignum.text import read_bytes
+from lignum.workbook import texts_in
 from lignum_core.arrays import Floats
 from lsys.errors import InputError, Place, quoted
 
@@ -83,6 +84,10 @@ def _matching(header: list[str], pattern: str) -> list[tuple[int, re.Match[str]]
     return [(column, found) for column, found in enumerate(matches) if found]
 
 
+def _is_header(cells: list[str]) -> bool:
+    return all(_matching(cells, pattern) for pattern in _COLUMNS.values())
+
+
 def _coordinate(table: Table, name: str) -> tuple[int, float]:
     """Its column, and its unit in m. A plain name, or one with a unit, wins over `x_error`."""
     found = _matching(list(table.header), _COLUMNS[name])
@@ -106,8 +111,9 @@ def _require_apart(places: Places, table: Table) -> None:
 
 def read_stand_file(path: Named) -> Places:
     """A table with the columns x, y and perhaps species."""
-    source = decode(read_bytes(Path(path), "stand file"), os.fspath(path))
-    table = read_table(source, lambda cells: all(_matching(cells, p) for p in _COLUMNS.values()))
+    sheets = texts_in(read_bytes(Path(path), "stand file"), os.fspath(path))
+    table = next(filter(None, (read_table(sheet, _is_header) for sheet in sheets)), None)
+    source = table.source if table else sheets[0]
     if table is None or not table.rows:
         cause = "no trees follow this header" if table else "found no columns named x and y"
         remedy = "Give a header like 'x, y, species', and a row for each tree, in metres."

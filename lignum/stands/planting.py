@@ -3,8 +3,9 @@
 import os
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,16 +13,16 @@ from bridge.clock import Clock
 from bridge.plots import Layout
 from bridge.species import Species, host_of
 from bridge.stand import Stand, each_tree
-from bridge.state import first_string, stage_of, step_of
+from bridge.state import first_string, require_trees, stage_of, step_of
 from lignum.catalogue import Checked, Named, builtin_names, find_in_folder, load
-from lignum.printed_tree import read_mixed_trees, read_tree
+from lignum.printed_tree import is_printed_tree, read_mixed_trees, read_tree
 from lignum.recipe import Member, Recipe
 from lignum.stands.memory import require_room_to_plant
 from lignum.stands.places import Places
 from lignum_core.arrays import Indices
 from lsys.errors import InputError, InputWarning, Source
 from lsys.scope import Surroundings
-from lsys.string import LString
+from lsys.string import LString, join
 
 MAX_SPECIES = 200
 _OF_THE_SITE = re.compile(r"\s*(site\.|season\.|weather\.|light\.(sky|voxel_size|sun_bin)\b)", re.I)
@@ -83,15 +84,47 @@ def mixture_of(places: Places | None, own: Checked, overrides: tuple[str, ...]) 
     return Mixture(files, of_tree)
 
 
-def _given_trees(path: Named, mixture: Mixture) -> list[LString]:
-    species, count = mixture.species, len(mixture.of_tree)
-    if len(species) > 1:
-        return read_mixed_trees(path, [species[kind] for kind in mixture.of_tree.tolist()])
-    trees = each_tree(read_tree(path, species[0]))
-    if len(trees) not in (1, count):
+class Start(NamedTuple):
+    """A file of trees to start from, and the units of its numbers if it gives none."""
+
+    path: Named
+    units: str | None = None
+
+
+def _revived(start: Start, species: list[Species]) -> list[LString]:
+    """Each tree of another program's file, as its own species or else as the first."""
+    from lignum.trees.reading import read_skeleton
+    from lignum.trees.reviving import revive
+
+    skeleton = read_skeleton(*start)
+    trees = [replace(tree, age=skeleton.age) for tree in skeleton.each_tree()]
+    kinds = species if len(species) == len(trees) else species[:1] * len(trees)
+    strings, assumed = zip(*map(revive, trees, kinds), strict=True)
+    whose = "the first tree gets" if len(trees) > 1 else "it gets"
+    text = "\n  ".join([f"{os.fspath(start.path)}: to grow on, {whose}", *assumed[0]])
+    warnings.warn(InputWarning(text), stacklevel=1)
+    return list(strings)
+
+
+def _given_trees(start: Start, mixture: Mixture, count: int | None) -> list[LString]:
+    """The file's trees, or with a `count` of places, one for each."""
+    species, mixed = (
+        [mixture.species[kind] for kind in mixture.of_tree.tolist()],
+        len(mixture.files) > 1,
+    )
+    if not is_printed_tree(start.path):
+        trees = _revived(start, species)
+    else:
+        trees = (
+            read_mixed_trees(start.path, species)
+            if mixed
+            else each_tree(read_tree(start.path, species[0]))
+        )
+    if count and len(trees) not in (count, count if mixed else 1):
         cause = f"this file has {len(trees)} trees, and the stand has {count}"
-        raise InputError(os.fspath(path), cause, "Give one tree to copy, or one for each place.")
-    return trees * (count // len(trees))
+        remedy = "Give one for each place, or in a stand of one species, one to copy."
+        raise InputError(os.fspath(start.path), cause, remedy)
+    return trees * ((count or len(trees)) // len(trees))
 
 
 def _require_one_time(stand: Stand, species: list[Species], where: str) -> None:
@@ -121,7 +154,7 @@ def plant(
     mixture: Mixture,
     places: Places | None,
     layout: Layout,
-    start: Named | None,
+    start: Start | None,
     seed: int,
     max_modules: int,
 ) -> Stand:
@@ -137,16 +170,20 @@ def plant(
         return string
 
     if places is None:
-        string = read_tree(start, species[0]) if start else axiom(0)
+        string = axiom(0)
+        if start:
+            string = require_trees(
+                join(_given_trees(start, mixture, None)), species[0], os.fspath(start.path)
+            )
         _require_ground(string.column("Root", "x"), string.column("Root", "y"), layout)
         return Stand.of(string, layout)
     _require_ground(places.x, places.y, layout)
-    given = _given_trees(start, mixture) if start else []
+    given = _given_trees(start, mixture, len(places.x)) if start else []
     require_room_to_plant(len(places.x), given)
     stand = Stand.plant(
         (places.x, places.y), mixture.of_tree, given.__getitem__ if given else axiom, layout
     )
-    _require_one_time(stand, species, os.fspath(start or "--stand"))
+    _require_one_time(stand, species, os.fspath(start.path) if start else "--stand")
     return stand
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from lignum_core.arrays import Floats, Indices, Vectors
 from lignum_core.kernels import kernel
+from lignum_core.parameters import Foliage
 
 POINTS_PER_CELL = 2
 _TINY = 1e-12
@@ -25,6 +26,20 @@ class Ellipses(NamedTuple):
     gap: Floats
     passed: Floats
 
+    @classmethod
+    def of_blades(
+        cls,
+        blades: tuple[Vectors, Vectors, Vectors],
+        area: Floats,
+        foliage: Foliage,
+        transmittance: float,
+    ) -> "Ellipses":
+        """From bases, midribs and normals. Each leaf fills part of an ellipse along its midrib."""
+        (base, midrib, normal), gap = blades, np.full(len(area), 1 - foliage.filling)
+        major = midrib * np.sqrt(area / (np.pi * foliage.filling * foliage.aspect))[:, None]
+        minor = np.cross(normal, major) * foliage.aspect
+        return cls(base + major, major, minor, gap, gap + foliage.filling * transmittance)
+
 
 class Cylinders(NamedTuple):
     """Shoots: a core of wood in a mantle of foliage, with `density` m² of it in each m³."""
@@ -35,6 +50,27 @@ class Cylinders(NamedTuple):
     wood_radius: Floats
     foliage_radius: Floats
     density: Floats
+
+    @classmethod
+    def of_shoots(
+        cls,
+        base: Vectors,
+        axis: Vectors,
+        length: Floats,
+        radius: Floats,
+        area: Floats,
+        foliage: Foliage,
+    ) -> "Cylinders":
+        """Needles of this `area` stand out from the wood, and make a mantle around it."""
+        mantle = radius + foliage.needle_reach * (area > 0)
+        return cls(
+            base,
+            axis,
+            length,
+            radius,
+            mantle,
+            area / np.maximum(np.pi * mantle**2 * length, 1e-300),
+        )
 
 
 class Grid(NamedTuple):

@@ -52,6 +52,20 @@ def sun_direction(day: Floats, hour: Floats, latitude: float) -> Vectors:
     return np.column_stack([east, north, up])
 
 
+def day_length(day: Floats, latitude: float) -> Floats:
+    """Hours from sunrise to sunset: 0 in the polar night, and 24 under the midnight sun."""
+    return np.arccos(np.clip(-np.tan(latitude) * np.tan(declination(day)), -1, 1)) * 24 / np.pi
+
+
+def mean_sun_height(day: Floats, latitude: float) -> Floats:
+    """The sine of the sun's elevation, averaged over 24 hours, with 0 by night."""
+    tilt, sunset = declination(day), day_length(day, latitude) * np.pi / 24
+    by_day = sunset * np.sin(latitude) * np.sin(tilt) + np.cos(latitude) * np.cos(tilt) * np.sin(
+        sunset
+    )
+    return by_day / np.pi
+
+
 @dataclass(frozen=True)
 class SunBins:
     """Each half-hour's `bin` among the `directions`, or -1 if it has no beam.

@@ -6,7 +6,7 @@ import pytest
 
 import lignum
 from lignum.catalogue import builtin, load
-from lignum.weather.supply import choose_weather
+from lignum.climate.supply import choose_weather
 from lignum_core.light.sun import sun_direction
 
 pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
@@ -139,16 +139,20 @@ def test_short_gaps_are_filled_and_reported(here):
     ("content", "words"),
     [
         (table(days=8), r"w.csv:193:1: the weather does not cover the season.* 2021-05-10 23:00"),
-        (re.sub(r"2021-05-09.*\n", "", table()), r"w.csv:145:1: no temperature from 2021-05-08"),
+        (
+            re.sub(r"2021-05-0[6-9].*\n", "", table()),
+            r":73:1: no temperature from 2021-05-06 00:00 to 2021-05-09 23:00",
+        ),
+        (table()[:-9], "w.csv:337:1: the file is cut off"),
         (table().replace("05-04 01:00", "05-44 01:00"), "w.csv:27:1: cannot read"),
         (table().replace("12.25", "warm", 1), "w.csv:2:1: 'warm' under 'temperature' is no number"),
-        (table().replace("12.25", "285.4", 1), "w.csv:2:1: temperature of 285.4"),
+        (table().replace("12.25", "285.4"), "w.csv:2:1: '285.4' under 'temperature' is out of"),
         (table().replace("1050.5", "2100"), "out of range"),
         (table().replace(".", ","), "w.csv:2:1: this row has 5 cells"),
-        (table("time,temperature,radiation (MJ/m2)"), "w.csv:1:1: the unit"),
-        (table("time,temp,tair,radiation", "{0},{1},{1},{2}"), "could both be"),
+        (table("time,temperature,radiation (lux)"), "w.csv:1:1: cannot read 'lux'"),
+        (table("time,airtemp,tair,radiation", "{0},{1},{1},{2}"), "could both be"),
         (table(row="{0:%d/%m/%Y %H:%M},{1},{2}", days=5), "day-first or month-first"),
-        (table(minutes=1440), "24 hours apart"),
+        (table(minutes=360), "6 hours apart"),
         ("time,temperature,radiation\n", "no rows"),
         ("a,b\n1,2\n", "found no columns"),
         ("", "empty"),
@@ -182,5 +186,24 @@ def test_coarse_means_get_their_shape_back(here, hours):
 def test_implausible_light_is_pointed_out(here):
     with pytest.warns(lignum.InputWarning, match="check its unit"):
         read(here, clear_sky(1, strength=1500))
-    with pytest.warns(lignum.InputWarning, match="2 days have no light at all, from 2021-05-08"):
-        read(here, re.sub(r"(05-0[89] .*),.*", r"\1,0", table()))
+    with pytest.warns(lignum.InputWarning, match="brightest days have only"):
+        read(here, clear_sky(1, strength=250))
+
+
+@pytest.mark.parametrize(
+    ("rows", "becomes", "words"),
+    [
+        (r"(05-0[89] .*),.*", r"\1,0", "rows of zeros count as outages, from 2021-05-08"),
+        (r"(05-08 1[0-2]:00),.*", r"\1,0,0", "3 rows of zeros"),
+        (r"2021-05-0[89].*\n", "", "filled 1 short gap in light, from 2021-05-08 00:00"),
+        (r"(05-08 03:00),[^,]*", r"\1,285.4", "1 values out of range"),
+        (r"(2021-05-08 12:00.*\n)", r"\1\1", "1 rows repeat"),
+    ],
+)
+def test_what_is_mended_is_reported_and_comes_out_as_it_was(here, rows, becomes, words):
+    [clean] = read(here, table())
+    with pytest.warns(lignum.InputWarning, match=words):
+        [mended] = read(here, re.sub(rows, becomes, table()))
+    assert mended.temperature == pytest.approx(clean.temperature, abs=0.8)
+    light = [season.direct + season.diffuse for season in (clean, mended)]
+    assert light[1] == pytest.approx(light[0], abs=0.04 * light[0].max())

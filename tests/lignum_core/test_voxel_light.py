@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lignum.weather.generator import CLIMATES, generate
+from lignum.climate.generator import CLIMATES, generate
 from lignum_core.assimilation import assimilate
 from lignum_core.farquhar import light_response
 from lignum_core.light.field import Canopy

@@ -1,7 +1,7 @@
 """Time stamps as people write them, as days (see `Record.time`)."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 from dateutil import parser
@@ -14,11 +14,13 @@ _DAY_AND_MONTH = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d{1,2})\2(\d{1,2})")
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_YEARS = range(1800, 2500)
+YEARS = range(1800, 2500)
 
 
-def _day_comes_first(table: Table, stamps: list[str]) -> bool:
+def _day_comes_first(table: Table, stamps: list[str], order: str) -> bool:
     """Decided for the whole file, by any date that can be read in only one way."""
+    if order != "auto":
+        return order == "day-first"
     dates = [
         (row, found) for row, text in enumerate(stamps) if (found := _DAY_AND_MONTH.match(text))
     ]
@@ -28,7 +30,9 @@ def _day_comes_first(table: Table, stamps: list[str]) -> bool:
     for row, found in dates:
         if int(found[1]) != int(found[3]):
             cause = f"is {quoted(found[0])} day-first or month-first? No date in the file tells"
-            raise table.error(row, cause, "Write the dates as year-month-day, like 2024-05-31.")
+            raise table.error(
+                row, cause, "Say which: --set weather.dates=day-first, or month-first."
+            )
     return True
 
 
@@ -56,11 +60,17 @@ def _as_iso(text: str, day_first: bool) -> str:
 
 def _moment(text: str) -> datetime:
     if re.fullmatch(r"(19|20)\d{8}(\d\d){0,2}", text):
+        if text[8:10] == "24":
+            return _moment(f"{text[:8]}00{text[10:]}") + timedelta(days=1)
         return datetime.fromisoformat(f"{text[:8]}T{text[8:]}")
+    if re.fullmatch(r"(19|20)\d{5}", text):
+        return datetime.strptime(text, "%Y%j")
+    if re.fullmatch(r"(19|20)\d{6}[: ]\d{4}", text):
+        return _moment(text[:8] + text[9:])
     if re.fullmatch(r"\d{5}([.,]\d*)?", text):
         return _SPREADSHEET_EPOCH + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
-    if re.fullmatch(r"1\d{9}", text):
-        return datetime(1970, 1, 1) + timedelta(seconds=int(text))
+    if re.fullmatch(r"1\d{9}(000)?", text):
+        return datetime.fromtimestamp(int(text[:10]), UTC)
     if _END_OF_DAY.search(text):
         return _moment(_END_OF_DAY.sub("00:00", text)) + timedelta(days=1)
     try:
@@ -73,17 +83,17 @@ def _numeric_zones_only(name: str | None, offset: int | None) -> int | None:
     return offset
 
 
-def read_times(table: Table, stamps: list[str]) -> Floats:
-    """Stamps with UTC offsets are all brought to the first one's."""
-    stamps = _with_centuries(stamps)
-    day_first, times, first_offset = _day_comes_first(table, stamps), [], None
+def read_stamps(table: Table, stamps: list[str], order: str) -> tuple[Floats, float | None]:
+    """Stamps with UTC offsets are all brought to the first one's, which is given in hours."""
+    stamps = _with_centuries(stamps) if order == "auto" else stamps
+    day_first, times, first_offset = _day_comes_first(table, stamps, order), [], None
     for row, text in enumerate(stamps):
         try:
             moment = _moment(_as_iso(text, day_first))
             offset = moment.utcoffset()
         except (ValueError, OverflowError):
             moment, offset = datetime.min, None
-        if moment.year not in _YEARS:
+        if moment.year not in YEARS:
             cause = f"cannot read {quoted(text)} as a date and time"
             raise table.error(row, cause, "Write it like 2024-05-31 14:30.")
         first_offset = offset if first_offset is None else first_offset
@@ -91,4 +101,4 @@ def read_times(table: Table, stamps: list[str]) -> Floats:
             moment += first_offset - offset
         seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
         times.append(date.toordinal(moment) + seconds / 86400)
-    return np.array(times)
+    return np.array(times), None if first_offset is None else first_offset.total_seconds() / 3600

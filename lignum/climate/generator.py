@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lignum.weather.record import ABOVE_THE_AIR
+from lignum.climate.record import ABOVE_THE_AIR
+from lignum.climate.spreading import WARMEST_HOUR
 from lignum_core import halfhours
 from lignum_core.arrays import Floats
 from lignum_core.halfhours import PER_DAY, HalfHours
@@ -14,7 +15,6 @@ from lsys.randomness import derive_keys, seed_key, uniform
 
 CLEAREST_SKY = 0.8 * ABOVE_THE_AIR  # mol/m²/s under the sun at the zenith
 AIR_MASS_EXPONENT = 1.25  # a low sun shines through more air; matched to the same table
-WARMEST_HOUR = 14.5
 _HOURS = (np.arange(PER_DAY) + 0.5) / 2
 
 
@@ -24,6 +24,7 @@ class Climate:
 
     description: str
     latitude: float
+    longitude: float
     first_month: int
     light: tuple[float, ...]
     light_deviation: tuple[float, ...]
@@ -44,6 +45,7 @@ CLIMATES = {
     "new-franklin": Climate(
         "New Franklin, Missouri, April to September, from one season in Lu's weather table",
         latitude=39.017,
+        longitude=-92.767,
         first_month=4,
         light=(32.5, 38.6, 43.9, 43.3, 34.7, 30.7),
         light_deviation=(15.8, 16.3, 10.8, 7.6, 9.6, 8.5),

@@ -1,0 +1,86 @@
+"""From a file's clock to true solar time, at the middle of each row's interval."""
+
+import re
+from dataclasses import replace
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from lignum.climate.record import SOLAR, Record, day_of_year
+from lignum_core.arrays import Flags, Floats
+from lignum_core.light.sun import solar_hour
+from lignum_core.parameters import Weather
+from lsys.errors import InputError, Place, quoted
+
+WORST_CLOCK_HOURS = 1.25  # beyond what the weather of a few weeks can shift the light by
+_TO_THE_MIDDLE = {"start": 0.5, "middle": 0.0, "end": -0.5}
+
+
+def read_zone(text: str, where: Place | str) -> float | str:
+    """`-6`, `UTC+5:30`, `solar`, or a name such as `America/Chicago`."""
+    plain = text.strip().replace("\u2212", "-")
+    offset = re.fullmatch(
+        r"(?i)(?:utc|gmt|z)?\s*(?:([-+]?)(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?\s*h?)?", plain
+    )
+    if offset and (hours := float(offset[2] or 0) + int(offset[3] or 0) / 60) <= 14:
+        return -hours if offset[1] == "-" else hours
+    try:
+        return SOLAR if plain.lower() == SOLAR else ZoneInfo(plain).key
+    except (KeyError, ValueError, OSError):
+        remedy = "Write it like -6, UTC+5:30, America/Chicago or solar."
+        raise InputError(where, f"unknown time zone {quoted(text)}", remedy) from None
+
+
+def _hours_ahead(time: Floats, zone: float | str) -> Floats | float:
+    if not isinstance(zone, str):
+        return zone
+    hours, of_row = np.unique(np.floor(time * 24 + 1e-6), return_inverse=True)
+    moments = (datetime.min + timedelta(hours=hour - 24) for hour in hours.tolist())
+    offsets = [ZoneInfo(zone).utcoffset(moment) or timedelta() for moment in moments]
+    return np.array([offset.total_seconds() / 3600 for offset in offsets])[of_row]
+
+
+def _solar(time: Floats, longitude: float) -> Floats:
+    return np.floor(time) + solar_hour(day_of_year(time), time % 1 * 24, np.radians(longitude)) / 24
+
+
+def _light_peaks_after_noon(time: Floats, light: Floats) -> float:
+    """In hours. Over many days, light is centred on solar noon."""
+    centre = np.nansum(np.maximum(light, 0) * np.exp(2j * np.pi * (time % 1 - 0.5)))
+    return float(np.angle(centre)) * 12 / np.pi
+
+
+def in_solar_time(record: Record, settings: Weather, in_season: Flags) -> tuple[Record, str]:
+    """The record, and how its clock was set. What the file leaves open, its light decides."""
+    station, light = (
+        record.station,
+        np.where(in_season if in_season.any() else True, record.light, 0),
+    )
+    if record.is_daily:
+        return replace(record, time=np.floor(record.time + 1e-6) + 0.5), "whole days"
+    time = record.time + record.step * _TO_THE_MIDDLE[station.stamps or "middle"]
+    stated = station.zone == SOLAR or (station.zone is not None and station.longitude is not None)
+    if station.zone != SOLAR:
+        time = time - _hours_ahead(record.time, station.zone or 0.0) / 24
+        time = _solar(time, station.longitude if stated and station.longitude else 0.0)
+    late = _light_peaks_after_noon(time, light)
+    zone = f"UTC{station.zone:+g}" if isinstance(station.zone, float) else station.zone
+    allowed = WORST_CLOCK_HOURS + 12 * record.step * (not station.stamps)
+    if stated and abs(late) > allowed:
+        way = "after" if late > 0 else "before"
+        record.note(
+            f"in {zone} time the light peaks {abs(late):.1f} h {way} "
+            "solar noon; check the time zone and the longitude"
+        )
+    elif not stated and station.zone is None and abs(late) > 2.5:
+        record.note(
+            f"the light peaks at {12 + late:.1f} h, which is "
+            "taken as solar noon; is the clock in UTC?"
+        )
+    if stated and (station.stamps if abs(late) <= allowed else settings.time_zone):
+        return replace(
+            record, time=time
+        ), f"{zone} time, at the {station.stamps or 'middle'} of each interval"
+    peak = (12 + _light_peaks_after_noon(record.time, light)) % 24
+    return replace(record, time=time - late / 24), f"set by the light, which peaks at {peak:.1f} h"

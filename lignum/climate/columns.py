@@ -1,0 +1,119 @@
+"""Choosing the column for each role, by the user's word or else by its name and its values."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lignum.climate.names import LIGHTS, TEMPERATURES, Meaning, meaning_of, unit_in
+from lignum.climate.units import to_celsius, to_flux
+from lignum.spreadsheet import Table, plain_words
+from lignum_core.arrays import Floats
+from lignum_core.parameters import Weather
+from lsys.errors import InputError, nearest, quoted
+
+MISSING_BELOW = -98.5  # -99, -999 and -9999 mark missing values
+_RIVALS = {
+    "radiation": ["par"],
+    "par": ["radiation"],
+    "tmin": ["temperature"],
+    "tmax": ["temperature"],
+}
+
+
+def named_columns(settings: Weather) -> dict[str, str]:
+    """The columns that the user has named, by role."""
+    names = {role: getattr(settings, f"{role}_column") for role in ("time", *TEMPERATURES, *LIGHTS)}
+    return {role: name for role, name in names.items() if name}
+
+
+def is_called(header: str, name: str) -> bool:
+    """Whether a user who says `name` means this header, with or without its unit."""
+    spellings = (header, re.split(r"\s*[(\[]", header, maxsplit=1)[0], header.rpartition(" (")[0])
+    return any(
+        text.casefold() == name.strip().casefold()
+        for text in (*spellings, header.removeprefix("column "))
+    )
+
+
+@dataclass(frozen=True)
+class Columns:
+    table: Table
+    settings: Weather
+
+    @cached_property
+    def _meanings(self) -> list[tuple[int, Meaning]]:
+        return [(n, m) for n, name in enumerate(self.table.header) if (m := meaning_of(name))]
+
+    def called(self, name: str) -> int:
+        header = list(self.table.header)
+        found = [column for column, text in enumerate(header) if is_called(text, name)]
+        if len(found) != 1:
+            cause = f"{'several columns are' if found else 'no column is'} named {quoted(name)}"
+            raise self.table.header_error(cause, nearest(name, header[:60]))
+        return found[0]
+
+    def first(self, role: str) -> int | None:
+        return next((column for column, meaning in self._meanings if meaning.role == role), None)
+
+    def values(self, column: int) -> Floats:
+        """Other columns of measurements help to tell the decimal mark, where this one cannot."""
+        try:
+            [values] = self.table.numbers([column])
+        except InputError:
+            others = [
+                n
+                for n, m in self._meanings
+                if m.role in (*TEMPERATURES, *LIGHTS) and not m.is_loose
+            ]
+            values = self.table.numbers([column, *others])[0]
+        return np.where(values < MISSING_BELOW, np.nan, values)
+
+    def choose(self, role: str) -> int | None:
+        """Empty columns do not count. Of several light sensors, the brightest faces the sky."""
+        named = named_columns(self.settings)
+        if role in named:
+            return self.called(named[role])
+        if set(_RIVALS.get(role, ())) & set(named):
+            return None
+        own = [(n, m) for n, m in self._meanings if m.role == role and _unit_fits(m)]
+        for rank in sorted({meaning.rank for _, meaning in own}):
+            values = {(n, m): self.values(n) for n, m in own if m.rank == rank}
+            if filled := {key: v for key, v in values.items() if np.isfinite(v).any()}:
+                return self._best(filled)
+        return None
+
+    def _best(self, values: dict[tuple[int, Meaning], Floats]) -> int:
+        (column, meaning), *others = values
+        if meaning.role in LIGHTS:
+            flux = {key: to_flux(key[1].unit, 1800, photons=False) or 1 for key in values}
+            return max(values, key=lambda key: np.nansum(values[key]) * flux[key])[0]
+        for other, _ in (pair for pair in others if pair[1].stem != meaning.stem):
+            names = " and ".join(quoted(self.table.header[n]) for n in (column, other))
+            remedy = f"Say which: --set weather.{meaning.role}_column=NAME"
+            raise self.table.header_error(f"{names} could both be the {meaning.role}", remedy)
+        return max(values, key=lambda key: np.isfinite(values[key]).sum())[0]
+
+    def unit(self, column: int, role: str) -> str:
+        """As the user says, or else as the header does."""
+        kind = "temperature" if role in TEMPERATURES else role.removeprefix("diffuse ")
+        name = self.table.header[column]
+        implied = {"slrkw": "kW/m2", "slrmj": "MJ/m2", "slrkj": "kJ/m2", "airtf": "F"}
+        meaning = meaning_of(name)
+        written = meaning.unit if meaning else unit_in(name)
+        return (
+            getattr(self.settings, f"{kind}_unit")
+            or written
+            or implied.get(plain_words(name)[:5], "")
+        )
+
+
+def _unit_fits(meaning: Meaning) -> bool:
+    """A loose name needs a unit to bear it out, and a bare `t` in seconds is no temperature."""
+    if meaning.is_loose:
+        in_photons = bool(re.search("mol|ue", plain_words(meaning.unit)))
+        return bool(to_flux(meaning.unit, 1, photons=False)) and in_photons == (
+            meaning.role == "par"
+        )
+    return not (meaning.stem == "t" and meaning.unit and not to_celsius(meaning.unit))

@@ -1,0 +1,72 @@
+"""DSSAT .WTH: a day on each line, with values that end under the ends of their names."""
+
+import math
+import re
+
+from lignum.climate.formats import Found, position
+from lignum.climate.record import Station
+from lignum.spreadsheet import MAX_LINES_ABOVE_HEADER, Table
+from lsys.errors import InputError, Source
+
+_UNITS = {"SRAD": "MJ/m2/d", "TMAX": "C", "TMIN": "C", "PAR": "mol/m2/d"}
+_LAST_YEAR_AFTER_2000 = 40
+_VALUE = re.compile(r"-?(?:\d+[.,]?\d*|[.,]\d+)")
+
+
+def _by_name(header: str, line: str, pattern: re.Pattern[str]) -> dict[str, str]:
+    """Values may touch, carry a flag letter, or be left blank."""
+    names, values = list(re.finditer(r"[A-Za-z]\w*", header)), list(pattern.finditer(line))
+    if len(names) == len(values):
+        return {name[0].upper(): value[0] for name, value in zip(names, values, strict=True)}
+    return {min(names, key=lambda name: abs(name.end() - v.end()))[0].upper(): v[0] for v in values}
+
+
+def _station(source: Source, lines: list[str]) -> Station:
+    for number, line in enumerate(lines[:-1], 1):
+        if re.match(r"(?i)@.*LAT\b", line):
+            below = next((text for text in lines[number:] if text.strip()), "")
+            cells = _by_name(line, below, re.compile(rf"{_VALUE.pattern}(?![A-Za-z])|\w+"))
+            texts = (cells.get(name) or cells.get(f"W{name}", "") for name in ("LAT", "LONG"))
+            north, east = (
+                float(t.replace(",", ".")) if _VALUE.fullmatch(t) else math.nan for t in texts
+            )
+            return position(north, math.nan if east == -99 else east, source, number + 1)
+    return Station()
+
+
+def _year(date: str, before: int) -> int:
+    """Two digits get the century that follows on from the row `before`."""
+    year = int(date[:-3])
+    if len(date) == 7:
+        return year
+    return (
+        before + (year - before + 50) % 100 - 50
+        if before
+        else year + (2000 if year <= _LAST_YEAR_AFTER_2000 else 1900)
+    )
+
+
+def find(source: Source) -> Found | None:
+    top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
+    first = next((n for n, line in enumerate(top, 1) if re.match(r"(?i)@\s*DATE\b", line)), None)
+    if first is None:
+        return None
+    header, rows, numbers, year, widths = top[first - 1], [], [], 0, []
+    for number, line in enumerate(source.text.split("\n")[first:], first + 1):
+        if line.strip() and not line.lstrip().startswith(("!", "*", "@", "$")):
+            cells = _by_name(header, line.partition("!")[0], _VALUE)
+            if not re.fullmatch(r"\d{4,5}|\d{7}", cells.get("DATE", "")):
+                raise InputError(
+                    source.line(number), "cannot read this row's date", "Write YYDDD or YYYYDDD."
+                )
+            year = _year(cells["DATE"], year)
+            rows.append([str(year), cells["DATE"][-3:], *(cells.get(name, "") for name in _UNITS)])
+            numbers.append(number)
+            widths.append(len(cells))
+    names = ["year", "doy", *(f"{name} ({unit})" for name, unit in _UNITS.items())]
+    ends_early = len(widths) > 1 and widths[-1] < min(widths[:-1])
+    return Found(
+        "DSSAT",
+        Table(source, names, first, rows, numbers, " ", ends_early),
+        _station(source, top[:first]),
+    )

@@ -1,0 +1,83 @@
+"""EnergyPlus weather: eight lines of header, then a row for each hour, stamped at its end."""
+
+import math
+import re
+from dataclasses import replace
+
+from lignum.climate.formats import Found, position
+from lignum.spreadsheet import Table, bare_table, split_cells
+from lsys.errors import InputError, Source
+
+_COLUMNS = {
+    6: "dry bulb (C)",
+    13: "global horizontal radiation (W/m2)",
+    15: "diffuse horizontal radiation (W/m2)",
+}
+_MISSING = {6: "99.9", 13: "9999", 15: "9999"}
+
+
+def _number(text: str) -> float:
+    return (
+        float(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d*[.,]?\d+[.,]?", text) else math.nan
+    )
+
+
+def _line_of(source: Source, keyword: str) -> tuple[int, list[str]] | None:
+    found = re.search(rf'(?im)^\W?{keyword}"?([,;\t]).*', source.text[:100_000])
+    return found and (
+        source.text.count("\n", 0, found.start()) + 1,
+        split_cells(found[0], found[1]),
+    )
+
+
+def _require_all_days(table: Table, period: list[str]) -> None:
+    """The header names the last month and day."""
+    promised = re.findall(r"\d+", period[6])[:2] if len(period) > 6 else []
+    reached = [_number(cell) for cell in table.rows[-1][1:4]]
+    if len(promised) == 2 and int(promised[0]) <= 12 and reached < [*map(int, promised), 24]:
+        cause = f"the file is cut off here: its header says that it runs to {'/'.join(promised)}"
+        raise table.error(-1, cause, "Fetch the whole file again.")
+
+
+def _rows(table: Table, per_hour: int) -> list[list[str]]:
+    """With several rows an hour, the minute is that of the interval's end within the hour."""
+    rows = []
+    for row in table.rows:
+        hour = _number(row[3]) - (1 - (_number(row[4]) or 60) / 60) * (per_hour > 1)
+        values = [
+            "" if row[n].replace(",", ".").startswith(mark) else row[n]
+            for n, mark in _MISSING.items()
+        ]
+        rows.append([*row[:3], str(hour), *values])
+    return rows
+
+
+def find(source: Source) -> Found | None:
+    """The months of a typical year come from different years, which are then left out."""
+    if not (location := _line_of(source, "location")) or len(location[1]) < 9:
+        return None
+    period = _line_of(source, "data periods")
+    table = period and bare_table(
+        source, lambda cells: len(cells) > 15 and cells[0].isdigit(), period[0]
+    )
+    if not period or not table:
+        raise InputError(
+            source.line(location[0]), "this EPW file is cut off before its data", "Fetch it again."
+        )
+    table.require_whole()
+    _require_all_days(table, period[1])
+    per_hour = int(period[1][2]) if period[1][2:] and period[1][2].isdigit() else 1
+    years = [row[0] for row in table.rows]
+    leap = any(row[1:3] == ["2", "29"] for row in table.rows)
+    actual = years == sorted(years) and (len(set(years)) == 1 or len(years) > 8784 * per_hour)
+    rows = [
+        [row[0] if actual else "2000" if leap else "2001", *row[1:]]
+        for row in _rows(table, per_hour)
+    ]
+    header = ["year", "month", "day", "hour", *_COLUMNS.values()]
+    latitude, longitude, zone = map(_number, location[1][6:9])
+    station = replace(
+        position(latitude, longitude, source, location[0]), stamps="end", has_years=actual
+    )
+    station = replace(station, zone=zone if abs(zone) <= 14 else None)
+    return Found("EPW", replace(table, header=header, rows=rows), station)

@@ -1,0 +1,119 @@
+"""What the name of a column says that it holds."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from lignum.spreadsheet import plain_words
+
+# For each role, patterns from the surest name to the loosest. They match lower-case words.
+_AIR = r"(?:(?:air|ambient|outdoor|outside|luft) ?)"
+_TEMP = r"(?:temp(?:erat(?:ure?|ura|uur))?|t)"
+_RADIATION = r"(?:rad(?:iation|n)?|irrad(?:iance|iation)?|insolation)"
+_ROLES = {
+    "start": [r"time ?stamp start|(?:start|begin) ?(?:time|date ?time)"],
+    "stamp": [
+        r"time ?stamp(?: end)?|date ?(?:and )?(?:time|heure)|"
+        r"datum ?(?:uhr)?zeit|valid ?time|period end"
+    ],
+    "date": [r"date|datum|fecha|yyyy ?mm ?dd|obs(?:ervation)? date"],
+    "clock": [r"time(?: of day)?|(?:uhr)?zeit|heure|hora|hh ?mm"],
+    "year": [r"year|yr|yyyy|jahr|annee"],
+    "month": [r"month|mon?|mm|monat|mois"],
+    "day": [r"day|dy|dd|tag|jour"],
+    "day of year": [r"doy|yday|jday|day of (?:the )?year|julian(?: ?da(?:y|te))?|jd"],
+    "hour": [r"hour|hr|hh|stunde"],
+    "minute": [r"minutes?|min"],
+    "temperature": [
+        r"ta f",
+        rf"ta|tac|t2m|airt[cf]?|{_AIR}{_TEMP}|{_TEMP} ?(?:air|aire|out)|dry ?bulb(?: {_TEMP})?",
+        rf"{_TEMP}|tmean|tavg|tave|tm|meant|tas",
+        r"ta (?:pi f|pi|f mds)",
+        r"ta era",
+        rf"(?:{_TEMP}|ta|tair|{_AIR}{_TEMP}c?) (?:hmp|hc|ee|cs)\w*|(?:hmp|hc2|ee181)\w* {_TEMP}",
+    ],
+    "tmin": [
+        rf"(?:{_AIR}?{_TEMP}c?|ta|t2m|tas) ?min(?:imum)?|min(?:imum)? ?{_AIR}?{_TEMP}|tmmn|tn"
+    ],
+    "tmax": [
+        rf"(?:{_AIR}?{_TEMP}c?|ta|t2m|tas) ?max(?:imum)?|max(?:imum)? ?{_AIR}?{_TEMP}|tmmx|tx"
+    ],
+    "radiation": [
+        r"sw in f",
+        r"sw ?(?:in|down|dn)?|rg|rs|rsds|ghi|srad|slrk?w|allsky sfc sw dwn|global ?strahlung|"
+        rf"(?:(?:global|solar|sol|short ?wave|sw|incoming|horizontal) ?)+(?:{_RADIATION}|in)?|"
+        r"rayonnement(?: global)?|radiacion(?: solar| global)?",
+        rf"{_RADIATION}|slr(?:mj|kj)",
+        r"sw in (?:pi f|pi|f mds)",
+        r"sw in era",
+        r".*(?:\bsw|\bcmp?\d|pyr|\bsr\d|\bslr|solar|"
+        r"\brs[a-z]{0,4}\b|short ?wave|li ?200|incoming).*",
+    ],
+    "par": [
+        r"(?:par|ppfd|photon flux(?: density)?)(?: ?in)?(?: pi)?(?: f)?|allsky sfc par tot|par den",
+        r".*(?:\bpar(?:up|dn|in|\d|\b)|ppfd|quantum|li ?190).*",
+    ],
+    "diffuse radiation": [
+        rf"dhi|sw dif|allsky sfc sw diff|diffuse(?: horizontal)?(?: {_RADIATION})?"
+    ],
+    "diffuse par": [r"(?:ppfd|par) dif(?:fuse)?|diffuse (?:ppfd|par)"],
+    "day length": [r"dayl"],
+    "latitude": [r"lat(?:itude)?"],
+    "longitude": [r"lon(?:g|gitude)?"],
+}
+_PATTERNS = {role: list(map(re.compile, patterns)) for role, patterns in _ROLES.items()}
+_NOT_SUNLIGHT = re.compile(
+    r"\b(?:lw|long|net|out|pot|clear|clrsky|toa|dif|dir|dni|beam|refl|alb|bc|below|under|zen|azi|elev|"
+    r"angle|temp|volt|batt|panel|time|noon|max|min|std|sd|qc|flag|tot|uv)"
+)
+_ENDING = re.compile(
+    r"(?: (?:avg|average|mean|smp|sum|tot|total|daily|hourly|utc|"
+    r"gmt|local|lst|\d+(?: ?c?m)?))+$|(?<=[a-z])avg$"
+)
+_BEGINNING = re.compile(r"^(?:(?:avg|average|mean|daily|hourly|total|local|utc) )+")
+_DEGREES = r"(?:deg ?|degrees? |o)?(?:c|f|k|celsius|kelvin|fahrenheit)"
+_UNIT = re.compile(rf" (?:in )?({_DEGREES}|(?:[mk]?wh?|[um]?mol|[mk]?j)(?: ?c?m.*| s.*)?)$")
+LIGHTS, TEMPERATURES = ("radiation", "par"), ("temperature", "tmin", "tmax")
+
+
+class Meaning(NamedTuple):
+    """`rank` is 0 for the surest names. Sensors of one kind have the same `stem`."""
+
+    role: str
+    rank: int
+    stem: str
+    unit: str
+
+    @property
+    def is_loose(self) -> bool:
+        return self.role in LIGHTS and self.rank == len(_ROLES[self.role]) - 1
+
+
+def unit_in(name: str) -> str:
+    """The last text in brackets that is more than a number, or else what follows the name."""
+    bracketed = [text for text in re.findall(r"[(\[]([^()\[\]]*)", name) if not text.isdigit()]
+    trailing = _UNIT.search(plain_words(name))
+    return bracketed[-1].strip() if bracketed else trailing[1] if trailing else ""
+
+
+def _stem(words: str) -> str:
+    return _BEGINNING.sub("", _ENDING.sub("", words))
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(name: str) -> Meaning | None:
+    words = plain_words(re.split(r"[(\[]", name, maxsplit=1)[0])[:80]
+    found = []
+    for stem, unit in (
+        (_stem(words), unit_in(name) * bool(re.search(r"[(\[]", name))),
+        (_stem(_UNIT.sub("", words)), unit_in(name)),
+    ):
+        for role, patterns in _PATTERNS.items():
+            ranks = [rank for rank, pattern in enumerate(patterns) if pattern.fullmatch(stem)]
+            found += [Meaning(role, rank, stem, unit) for rank in ranks[:1]]
+    sure = [meaning for meaning in found if not meaning.is_loose]
+    return next(iter(sure or ([] if _NOT_SUNLIGHT.search(words) else found[::-1])), None)
+
+
+def roles_in(names: list[str]) -> set[str]:
+    return {meaning.role for meaning in map(meaning_of, names[:1000]) if meaning}

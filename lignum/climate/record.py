@@ -1,0 +1,113 @@
+"""A weather file as it was read, before any mending."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE
+from lsys.errors import InputError, InputWarning, Source
+
+VISIBLE_SHARE = 0.45  # of the energy in shortwave radiation
+PHOTONS_PER_JOULE = VISIBLE_SHARE * PHOTONS_PER_VISIBLE_JOULE  # of shortwave
+ABOVE_THE_AIR = 1361 * PHOTONS_PER_JOULE  # mol/m²/s across the beam
+ANY_YEAR = 2001  # for files that have none
+SOLAR = "solar"
+
+
+@dataclass(frozen=True)
+class Station:
+    """What a file says of its place and its clock.
+
+    `zone` is hours ahead of universal time, a zone's name, or SOLAR. `stamps` is the part of an
+    interval that a row's time marks: start, middle or end.
+    """
+
+    latitude: float | None = None  # degrees
+    longitude: float | None = None
+    zone: float | str | None = None
+    stamps: str | None = None
+    has_years: bool = True
+
+
+@dataclass(frozen=True)
+class Record:
+    """Samples, with NaN where one is missing. Radiation is the mean on the horizontal.
+
+    `time` is in days, with `date.toordinal` at each midnight, and so is the usual `step`.
+    """
+
+    source: Source
+    format: str
+    station: Station
+    lines: Indices
+    time: Floats
+    step: float
+    temperature: Floats  # °C
+    daily_range: Floats | None = None
+    shortwave: Floats | None = None  # W/m²
+    photons: Floats | None = None  # mol/m²/s
+    diffuse_share: Floats | None = None
+    sun: Vectors | None = None
+    ahead: Floats | None = None  # of the file's clock, once `time` is solar
+    columns: dict[str, str] = field(default_factory=dict)  # how each quantity was read
+
+    @property
+    def is_daily(self) -> bool:
+        return self.step > 0.9
+
+    @property
+    def light(self) -> Floats:
+        """Photon flux, as measured unless there is more of the shortwave."""
+        if self.shortwave is None or (
+            self.photons is not None
+            and np.isfinite(self.photons).sum() >= 0.99 * np.isfinite(self.shortwave).sum()
+        ):
+            assert self.photons is not None
+            return self.photons
+        return self.shortwave * PHOTONS_PER_JOULE
+
+    def rows(self, chosen: Indices | slice) -> "Record":
+        columns: dict[str, Any] = {
+            k: v[chosen] for k, v in vars(self).items() if isinstance(v, np.ndarray)
+        }
+        return replace(self, **columns)
+
+    def error(self, row: int, cause: str, remedy: str) -> InputError:
+        return InputError(self.source.line(int(self.lines[row])), cause, remedy)
+
+    def note(self, text: str) -> None:
+        warnings.warn(InputWarning(f"{self.source.name}: {text}"), stacklevel=1)
+
+    def when(self, time: float) -> str:
+        """A time as the file would give it."""
+        if self.ahead is not None:
+            time -= self.ahead[min(int(np.searchsorted(self.time, time)), len(self.time) - 1)]
+            time = (
+                time
+                if self.sun is not None or self.is_daily
+                else round(time / self.step) * self.step
+            )
+        moment = datetime.min + timedelta(minutes=round((time - 1) * 1440))
+        day = (
+            f"{moment:%Y-%m-%d}" if self.station.has_years else f"day {moment.timetuple().tm_yday}"
+        )
+        return day if self.is_daily else f"{day} {moment:%H:%M}"
+
+
+def day_number(year: int, day_of_year: int) -> int:
+    return date(year, 1, 1).toordinal() + day_of_year - 1
+
+
+def day_of_year(time: Floats) -> Floats:
+    """The day of the year at each time, from 1, with the time of day as its fraction."""
+    days = (np.floor(time) - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
+    return (days - days.astype("datetime64[Y]")).astype(np.float64) + 1 + time % 1
+
+
+def usual_step(time: Floats) -> float:
+    steps = np.diff(np.unique(time))
+    return round(float(np.median(steps)) * 86400) / 86400 if len(steps) else 0.0

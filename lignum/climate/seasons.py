@@ -1,0 +1,144 @@
+"""Which growing seasons a record holds, and their half-hours."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from lignum.climate import mending
+from lignum.climate.clock import in_solar_time
+from lignum.climate.record import Record, day_number, day_of_year
+from lignum.climate.spreading import ASSUMED_DAILY_RANGE, half_hours
+from lignum_core.halfhours import HalfHours
+from lignum_core.light.sun import mean_sun_height
+from lignum_core.parameters import Parameters, Season
+from lsys.errors import InputError
+
+_SLACK = 0.25  # days that a file may lack at either end of a season
+
+
+@dataclass(frozen=True)
+class Mended:
+    """A record in solar time, with its outages missing, and a few words on its clock."""
+
+    record: Record
+    clock: str
+
+
+def mend(record: Record, parameters: Parameters, latitude: float | None) -> Mended:
+    season, record = parameters.season, mending.in_order(record)
+    in_season = (day_of_year(record.time) - season.first_day) % 365 < season.days
+    solar, clock = in_solar_time(record, parameters.weather, in_season)
+    solar = replace(solar, ahead=solar.time - record.time).rows(
+        np.argsort(solar.time, kind="stable")
+    )
+    known = latitude is not None or record.sun is not None
+    height = mending.sun_height(solar, latitude or 0)
+    solar = mending.without_outages(solar, height if known else 0 * height)
+    mending.note_odd_light(solar, height if known else None)
+    return Mended(solar, clock)
+
+
+def _starts(record: Record, season: Season) -> dict[int, int]:
+    """The first day of each season that lies within the record, by its year."""
+    first, last = record.time[0] - record.step / 2, record.time[-1] + record.step / 2
+    years = range(date.fromordinal(int(first)).year, date.fromordinal(int(last)).year + 1)
+    starts = {year: day_number(year, season.first_day) for year in years}
+    return {
+        y: day for y, day in starts.items() if first - _SLACK <= day <= last + _SLACK - season.days
+    }
+
+
+def _twice(record: Record) -> Record:
+    """A whole year followed by itself, which has every season."""
+    days = round(record.time[-1] - record.time[0] + record.step)
+    if days < 365:
+        return record
+    both = record.rows(np.tile(np.arange(len(record.time)), 2))
+    return replace(both, time=np.concatenate([record.time, record.time + days]))
+
+
+def covered(mended: Mended, season: Season) -> tuple[Record, dict[int, int]]:
+    record = mended.record if _starts(mended.record, season) else _twice(mended.record)
+    if not (starts := _starts(record, season)):
+        cause = (
+            f"the weather does not cover the season, days {season.first_day} to {season.last_day}"
+        )
+        ends = mended.record.time[[0, -1]]
+        span = f"the file runs from {record.when(ends[0])} to {record.when(ends[1])}"
+        remedy = "Give a longer file, or set season.first_day and season.last_day."
+        early = day_of_year(record.time[:1])[0] > season.first_day
+        raise record.error(0 if early else -1, f"{cause}: {span}", remedy)
+    return record, starts
+
+
+def span_of(record: Record, gap: mending.Gap) -> str:
+    """The first and the last time that are lacking."""
+    first, last = record.when(gap.start + record.step), record.when(gap.end - record.step)
+    return f"on {first}" if first == last else f"from {first} to {last}"
+
+
+def gaps_of_season(record: Record, start: int, days: int) -> list[mending.Gap]:
+    return mending.gaps_in(record, start - record.step / 2, start + days + record.step / 2)
+
+
+def long_gap(record: Record, start: int, parameters: Parameters) -> InputError | None:
+    """The error of a season that has a gap too long to fill."""
+    longest, days = parameters.weather.longest_gap / 86400, parameters.season.days
+    gaps = gaps_of_season(record, start, days)
+    lengths = [gap.end - gap.start - record.step for gap in gaps]
+    remedy = f"Gaps of up to {longest:g} days are filled. Raise weather.longest_gap, or choose\n"
+    remedy += "another weather.start_year, season.first_day or season.last_day."
+    for gap in (
+        g for g, length in zip(gaps, lengths, strict=True) if length > min(longest + 0.01, days - 1)
+    ):
+        row = max(0, int(np.searchsorted(record.time, gap.start, side="right")) - 1)
+        return record.error(
+            row, f"no {gap.quantity} {span_of(record, gap)}, within the season", remedy
+        )
+    return None
+
+
+def _from_start_year(record: Record, starts: dict[int, int], year: int) -> list[int]:
+    if year and year not in starts and record.station.has_years:
+        years = f"{min(starts)} to {max(starts)}" if len(starts) > 1 else f"{min(starts)}"
+        remedy = f"The file has the seasons that begin in {years}."
+        raise record.error(
+            0 if year < min(starts) else -1, f"no whole season begins in {year}", remedy
+        )
+    return [day for own, day in starts.items() if own >= year or not record.station.has_years]
+
+
+def _note_mending(record: Record, starts: list[int], season: Season, latitude: float) -> None:
+    gaps = [gap for start in starts for gap in gaps_of_season(record, start, season.days)]
+    for quantity in ("temperature", "light"):
+        if own := [gap for gap in gaps if gap.quantity == quantity]:
+            longest = span_of(record, max(own, key=lambda gap: gap.end - gap.start))
+            count = f"{len(own)} short gap{'s' * (len(own) > 1)} in {quantity}"
+            record.note(f"filled {count}, {'the longest ' * (len(own) > 1)}{longest}")
+    if record.is_daily and record.daily_range is None:
+        record.note(
+            f"with no daily minimum and maximum, a range of {ASSUMED_DAILY_RANGE:g} °C is assumed"
+        )
+    sun = mean_sun_height(np.arange(365.0) + season.first_day, np.radians(latitude))
+    if record.sun is None and season.days > 60 and sun[: season.days].mean() < 0.85 * sun.mean():
+        first, last = ((day + 181) % 365 + 1 for day in (season.first_day, season.last_day))
+        summer = f"--set season.first_day={first} --set season.last_day={last}"
+        record.note(f"at latitude {latitude:g} the season is the winter; for the summer, {summer}")
+
+
+def seasons_of(
+    record: Record, parameters: Parameters, latitude: float
+) -> tuple[list[HalfHours], InputError | None]:
+    """The seasons from the start year on, and the error of the first that cannot be filled."""
+    season = parameters.season
+    record, by_year = covered(mend(record, parameters, latitude), season)
+    starts, problem = [], None
+    for start in _from_start_year(record, by_year, parameters.weather.start_year):
+        if problem := long_gap(record, start, parameters):
+            break
+        starts.append(start)
+    if problem and not starts:
+        raise problem
+    _note_mending(record, starts, season, latitude)
+    return [half_hours(record, start, season.days, latitude) for start in starts], problem

@@ -1,0 +1,128 @@
+"""The weather of a run: choosing its source, and handing out a season for each year."""
+
+import hashlib
+import math
+import os
+import warnings
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bridge.species import Species
+from lignum.catalogue import builtin_names
+from lignum.climate.clock import read_zone
+from lignum.climate.generator import CLIMATES, generate
+from lignum.climate.reading import read_record
+from lignum.climate.record import Record
+from lignum.climate.seasons import seasons_of
+from lignum.text import read_bytes
+from lignum_core.halfhours import HalfHours
+from lignum_core.parameters import Parameters
+from lsys.errors import InputError, InputWarning, Place
+
+
+@dataclass(frozen=True)
+class Weather:
+    """A file's `seasons`, used in order and then over again; or with none, a built-in climate.
+
+    If the file goes on with a season that cannot be used, `problem` says why.
+    """
+
+    name: str
+    checksum: str
+    seasons: tuple[HalfHours, ...] = field(default=(), repr=False)
+    latitude: float | None = None  # degrees, of the sun's path in those seasons
+    problem: str = ""
+
+    def season(self, parameters: Parameters, seed: int, year: int) -> HalfHours:
+        if self.seasons:
+            return self.seasons[(year - 1) % len(self.seasons)]
+        return generate(
+            CLIMATES[self.name], parameters.season, parameters.site.latitude, seed, year
+        )
+
+    def require_years(self, years: int) -> None:
+        if self.problem and years > len(self.seasons):
+            raise InputError(
+                "", self.problem, f"The {len(self.seasons)} years before it can be grown."
+            )
+        if years > len(self.seasons) > 1:
+            text = f"{self.name}: its {len(self.seasons)} seasons are used over again"
+            warnings.warn(InputWarning(text), stacklevel=1)
+
+
+def _set_by_the_user(species: Species, name: str) -> float | None:
+    """In degrees. A built-in species' position, or a copy of it, is that of its climate."""
+    value, source = (
+        round(math.degrees(getattr(species.parameters.site, name)), 9),
+        species.place(f"site.{name}").source,
+    )
+    inherited = any(value == getattr(climate, name) for climate in CLIMATES.values())
+    return (
+        value
+        if source.name == "--set" or not (inherited or source.name in builtin_names())
+        else None
+    )
+
+
+def read_for(species: Species, data: bytes, name: str) -> Record:
+    """A file's record, with the position and the clock that the user states in place of its own."""
+    settings = species.parameters.weather
+    record = read_record(data, name, settings)
+    station = record.station
+    north, east = (_set_by_the_user(species, axis) for axis in ("latitude", "longitude"))
+    if north is not None and abs(north - (station.latitude or north)) > 2:
+        record.note(f"its latitude is {station.latitude:g}, but site.latitude = {north:g} is used")
+    zone = (
+        read_zone(settings.time_zone, species.place("weather.time_zone"))
+        if settings.time_zone
+        else station.zone
+    )
+    station = replace(
+        station,
+        latitude=station.latitude if north is None else north,
+        longitude=station.longitude if east is None else east,
+        zone=zone,
+        stamps=station.stamps if settings.stamps == "auto" else settings.stamps,
+    )
+    return replace(record, station=station)
+
+
+def _built_in(name: str, species: Species) -> Weather:
+    season, starts = species.parameters.season, CLIMATES[name].month_starts
+    if not starts[0] <= season.first_day <= season.last_day < starts[-1]:
+        early = not starts[0] <= season.first_day < starts[-1]
+        early |= starts[0] <= season.last_day < season.first_day
+        cause = f"the built-in weather has days {starts[0]} to {starts[-1] - 1}, "
+        cause += f"and does not cover the season, days {season.first_day} to {season.last_day}"
+        where = species.place("season.first_day" if early else "season.last_day")
+        raise InputError(where, cause, "Shorten the season, or give a file with --weather.")
+    return Weather(name, hashlib.sha256(repr(CLIMATES[name]).encode()).hexdigest())
+
+
+def choose_weather(species: Species, given: str | os.PathLike[str] | None) -> Weather:
+    """The weather that is `given`, or else the species' own, whose path starts from its file."""
+    parameters = species.parameters
+    if not species.needs_weather:
+        if given is not None:
+            cause = f"{parameters.photosynthesis.model} photosynthesis takes no weather"
+            raise InputError(
+                "--weather", cause, "Leave it out; weather.light_scale changes its light."
+            )
+        return Weather("", "")
+    name = parameters.site.weather if given is None else os.fspath(given)
+    if name in CLIMATES:
+        return _built_in(name, species)
+    named_at: Place | None = species.place("site.weather") if given is None else None
+    path = (Path(named_at.source.name).parent if named_at else Path()) / os.path.expanduser(name)
+    data = read_bytes(path, "weather file", named_at)
+    record = read_for(species, data, str(path))
+    if (latitude := record.station.latitude) is None:
+        latitude = round(math.degrees(parameters.site.latitude), 9)
+        if record.sun is None:
+            record.note(
+                f"it gives no position, so latitude {latitude:g} is "
+                "assumed; --set site.latitude changes it"
+            )
+    seasons, problem = seasons_of(record, parameters, latitude)
+    checksum = hashlib.sha256(data).hexdigest()
+    return Weather(path.name, checksum, tuple(seasons), latitude, str(problem or ""))

@@ -1,0 +1,128 @@
+"""The time of each row, from one column of stamps or from several of its parts."""
+
+import re
+from datetime import date
+
+import numpy as np
+
+from lignum.climate.columns import Columns
+from lignum.climate.dates import YEARS, read_stamps
+from lignum.climate.record import ANY_YEAR
+from lignum.spreadsheet import Table
+from lignum_core.arrays import Floats
+
+_PARTS = ("year", "month", "day", "day of year", "hour", "minute")
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def has_time(roles: set[str]) -> bool:
+    return bool(roles & {"start", "stamp", "date", "clock", "day", "day of year"})
+
+
+def _is_short_number(table: Table, column: int) -> bool:
+    return bool(re.fullmatch(r"\d{1,4}([.,]\d*)?", table.rows[0][column]))
+
+
+def _as_named(columns: Columns) -> dict[str, int]:
+    """A user's `A+B+...`: a date and a time, or numbers from the year down."""
+    table, name = columns.table, columns.settings.time_column
+    named = [columns.called(part) for part in name.split("+")]
+    if len(named) == 1 or not _is_short_number(table, named[0]):
+        return dict(
+            zip(["date", "clock" if len(named) < 3 else "hour", "minute"], named, strict=False)
+        )
+    by_month = len(named) > 2 and np.nanmax(table.numbers(named[1:2])[0]) <= 12
+    roles = [
+        role for role in _PARTS if role not in (["day of year"] if by_month else ["month", "day"])
+    ]
+    return dict(zip(roles, named, strict=False))
+
+
+def time_columns(columns: Columns) -> dict[str, int]:
+    """The columns that together give the time, by role."""
+    if columns.settings.time_column:
+        return _as_named(columns)
+    roles = ("start", "stamp", "date", "clock", *_PARTS)
+    found = {role: column for role in roles if (column := columns.first(role)) is not None}
+    if "day" in found and not _is_short_number(columns.table, found["day"]):
+        found.setdefault("date", found.pop("day"))
+    elif "day" in found and "month" not in found:
+        found.setdefault("day of year", found.pop("day"))
+    for whole in ("start", "stamp"):
+        if whole in found:
+            return {whole: found[whole]}
+    unused = (
+        {"year", "month", "day", "day of year"}
+        if "date" in found
+        else {"day of year"}
+        if "day" in found
+        else {"month"}
+    )
+    if "clock" in found and len(columns.table.rows[0][found["clock"]]) > 11:  # it has the date too
+        return {"stamp": found["clock"]}
+    unused |= {"hour", "minute"} if "clock" in found else set() if "hour" in found else {"minute"}
+    return {role: column for role, column in found.items() if role not in unused}
+
+
+def _time_of_day(table: Table, found: dict[str, int], order: str) -> Floats | float:
+    """In days, from `14:30`, `1430`, `14.5`, or an hour and a minute."""
+    if (column := found.get("clock", found.get("hour"))) is None:
+        return 0.0
+    texts = table.texts(column)
+    if not all(re.fullmatch(r"\d{1,4}([.,]\d*)?", text) for text in set(texts)) or _is_dotted(
+        texts
+    ):
+        stamps = [f"2000-01-01 {text}" for text in texts]
+        return read_stamps(table, stamps, order)[0] - date(2000, 1, 1).toordinal()
+    hour = np.array([float(text.replace(",", ".")) for text in texts])
+    if "minute" in found:
+        hour += table.numbers([found["minute"]])[0] / 60
+    elif hour.max() >= 100:
+        hour = hour // 100 + hour % 100 / 60
+    elif hour.max() < 1:  # a spreadsheet's fraction of a day
+        hour = np.round(hour * 1440) / 60
+    table.require((hour >= 0) & (hour <= 24), "this time of day is out of range")
+    return hour / 24
+
+
+def _is_dotted(texts: list[str]) -> bool:
+    """Whether `14.30` is half past two: hundredths of an hour would not stop at 59."""
+    minutes = {text[-2:] for text in texts}
+    return all(re.fullmatch(r"\d\d?\.[0-5]\d", text) for text in texts) and bool(
+        minutes - {"00", "25", "50"}
+    )
+
+
+def days_from_parts(table: Table, parts: dict[str, Floats]) -> Floats:
+    """From a year, if there is one, and either a month and a day or a day of the year."""
+    by_month = "day" in parts
+    day = parts["day" if by_month else "day of year"]
+    month = parts["month"] if by_month else np.ones(len(day))
+    new_years = np.cumsum(np.diff(31 * month + day, prepend=0) < -300)
+    year = parts.get("year", ANY_YEAR + new_years)
+    year = year + np.where(year < 70, 2000, 1900) * (year < 100)
+    fits = (year >= YEARS.start) & (year < YEARS.stop) & np.isin(month, range(1, 13)) & (day >= 1)
+    table.require(fits, "cannot read this row's date")
+    first = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+    start, end = (
+        m.astype("datetime64[D]").astype(np.int64) for m in (first, first + (1 if by_month else 12))
+    )
+    leap_day = "year" not in parts
+    table.require(day < end - start + 1 + leap_day, "the calendar has no such day")
+    return _EPOCH + start + day - 1
+
+
+def read_times(table: Table, found: dict[str, int], order: str) -> tuple[Floats, float | None]:
+    """Days, as in `Record.time`, and the hours ahead of universal time if the stamps say."""
+    dated = next((found[role] for role in ("start", "stamp", "date") if role in found), None)
+    if dated is None and not {"day", "day of year"} & set(found):
+        return read_stamps(table, table.texts(found["clock"]), order)
+    if dated is None:
+        roles = [role for role in _PARTS[:4] if role in found]
+        parts = dict(zip(roles, table.numbers([found[role] for role in roles]), strict=True))
+        days, zone = days_from_parts(table, parts), None
+    else:
+        days, zone = read_stamps(table, table.texts(dated), order)
+    if "clock" in found or "hour" in found:
+        days = np.floor(days) + _time_of_day(table, found, order)
+    return days, zone

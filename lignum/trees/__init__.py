@@ -1,0 +1,1 @@
+"""Trees from other programs, and for them: reading, growing on, and writing."""

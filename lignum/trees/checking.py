@@ -1,0 +1,132 @@
+"""What every tree file must pass: sound sizes, no cycle, and units that make a tree."""
+
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lignum.trees.skeleton import Skeleton
+from lignum_core.arrays import Flags, Indices
+from lsys.errors import InputError, InputWarning, Source, quoted
+
+MAX_SEGMENTS, MAX_ORDER, TALLEST = 2_000_000, 200, 150
+METRES = {"m": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+
+
+class Units(NamedTuple):
+    """Of coordinates and lengths, and of radii or diameters."""
+
+    length: str
+    thickness: str
+
+
+def read_units(text: str | None) -> Units | None:
+    if text is None:
+        return None
+    names = re.split(r"[,;/ ]+", text.strip().lower())
+    if len(names) > 2 or not set(names) <= set(METRES):
+        remedy = (
+            f"Give one of {', '.join(METRES)}, or two, like cm,mm, for coordinates and diameters."
+        )
+        raise InputError("--units", f"cannot read {quoted(text)}", remedy)
+    return Units(names[0], names[-1])
+
+
+def note(source: Source, text: str) -> None:
+    warnings.warn(InputWarning(f"{source.name}: {text}"), stacklevel=1)
+
+
+def assume(source: Source, units: Units) -> Units:
+    what = f"coordinates are taken to be in {units.length}, and thicknesses in {units.thickness}"
+    note(source, f"it gives no units, so {what}; --units changes that")
+    return units
+
+
+def _depths(parent: Indices) -> Indices:
+    """Steps to the ground, by doubling; -1 for a segment that never gets there."""
+    above, depth = np.append(parent, -1), np.append(np.ones(len(parent), np.int64), 0)
+    for _ in range(math.ceil(math.log2(len(parent) + 1)) + 1):
+        depth, above = depth + depth[above], above[above]
+    return np.where(above < 0, depth, -1)[:-1]
+
+
+def _attached(skeleton: Skeleton, source: Source) -> Skeleton:
+    """A branch that a scan left with no parent is joined to the nearest wood of a lower order."""
+    loose, parent = (
+        np.flatnonzero((skeleton.parent < 0) & (skeleton.order > 1)),
+        skeleton.parent.copy(),
+    )
+    tips = skeleton.tip
+    for segment in loose[:1000].tolist():
+        others = np.flatnonzero(
+            (skeleton.order < skeleton.order[segment]) & (skeleton.tree == skeleton.tree[segment])
+        )
+        if len(others):
+            parent[segment] = others[
+                np.linalg.norm(tips[others] - skeleton.base[segment], axis=1).argmin()
+            ]
+    if count := int((parent != skeleton.parent).sum()):
+        note(source, f"{count} branches have no parent, and are joined to the nearest wood")
+    return replace(skeleton, parent=parent)
+
+
+def orders_of(parent: Indices, forks: Flags) -> Indices:
+    """1 at the foot, and one more past each fork. It is sound only where there is no cycle."""
+    above, order = np.append(parent, -1), np.append(forks & (parent >= 0), 0).astype(np.int64)
+    for _ in range(math.ceil(math.log2(len(parent) + 1)) + 1):
+        order, above = order + order[above], above[above]
+    return order[:-1] + 1
+
+
+def _without_unsound_attributes(skeleton: Skeleton, source: Source) -> Skeleton:
+    """Programs write attributes that they never set, and a tree can do without them."""
+    known = {name: v for name, v in skeleton.known.items() if ((v >= 0) & (v < 1e4)).all()}
+    for name in sorted({"heartwood", "foliage"} & (skeleton.known.keys() - known.keys())):
+        note(source, f"its {name} is left out, since some values are missing or out of range")
+    return replace(skeleton, known=known)
+
+
+def checked(skeleton: Skeleton, source: Source, lines: Sequence[int]) -> Skeleton:
+    """With parents first. `lines` has each segment's line in the source."""
+
+    def require(
+        fits: Flags | np.bool_, cause: str, remedy: str = "Correct it, or remove it."
+    ) -> None:
+        for row in np.flatnonzero(~fits)[:1].tolist():
+            raise InputError(source.line(lines[row]), cause, remedy)
+
+    if not 0 < len(skeleton) <= MAX_SEGMENTS:
+        cause = f"this file has {len(skeleton):,} segments"
+        raise InputError(source.line(1), cause, f"Give a tree with 1 to {MAX_SEGMENTS:,}.")
+    values = np.column_stack([skeleton.base, skeleton.axis, skeleton.length, skeleton.radius])
+    require((np.abs(values) < 1e8).all(axis=1), "a value of this segment is missing or too large")
+    require((values[:, 6:] >= 0).all(axis=1), "this segment has a negative size")
+    skeleton = _without_unsound_attributes(skeleton, source)
+    cause = "this segment's parents run in a cycle, and never reach the ground"
+    require(_depths(skeleton.parent) > 0, cause, "Correct the parent of one of them.")
+    require(
+        skeleton.tree
+        == skeleton.tree[np.where(skeleton.parent < 0, np.arange(len(skeleton)), skeleton.parent)],
+        "this segment's parent is in another tree",
+    )
+    require(skeleton.order <= MAX_ORDER, f"branches may be nested {MAX_ORDER} deep")
+    tall = (
+        np.maximum(
+            skeleton.tip[:, 2] - skeleton.base[skeleton.parent < 0, 2].max(), skeleton.length
+        )
+        > TALLEST
+    )
+    require(
+        ~tall & (skeleton.radius < 10),
+        "no tree is this large",
+        "Give the file's units with --units.",
+    )
+    skeleton = _attached(skeleton, source)
+    require((depth := _depths(skeleton.parent)) > 0, cause, "Correct the parent of one of them.")
+    if (skeleton.parent < np.arange(len(skeleton))).all():
+        return skeleton
+    return skeleton.take(np.argsort(depth, kind="stable"))

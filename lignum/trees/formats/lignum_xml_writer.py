@@ -1,0 +1,132 @@
+"""Writing the XML of LIGNUM in C++."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lignum.trees.formats.lignum_xml import TAGS
+from lignum.trees.skeleton import Skeleton
+from lignum_core.arrays import Floats
+
+
+def _attributes(part: str, **values: object) -> str:
+    texts = {k: " ".join(map(repr, np.ravel(np.asarray(v)).tolist())) for k, v in values.items()}
+    inside = "".join(f"<{tag}>{text}</{tag}>" for tag, text in texts.items())
+    return f"<{part}Attributes>{inside}</{part}Attributes>"
+
+
+class _Writer:
+    def __init__(self, tree: Skeleton, specific_area: float) -> None:
+        self.tree, self.specific_area, self.tips = tree, specific_area, tree.tip
+        self.children, self.continues = tree.children(), tree.continues()
+        self.leaves, self.buds = (
+            _by_segment(organs.segment) for organs in (tree.leaves, tree.buds)
+        )
+        self.foliage = tree.value("foliage")
+
+    def _leaf(self, leaf: int) -> str:
+        segment, area, stalk, midrib, normal, light = (column[leaf] for column in self.tree.leaves)
+        start, radius = self.tips[segment], math.sqrt(area / math.pi)
+        values = _attributes(
+            "BroadLeaf",
+            LGAsf=self.specific_area,
+            LGAtauL=0,
+            LGAdof=1,
+            SkySectors=0,
+            PetioleStart=start,
+            PetioleEnd=start + stalk,
+            LeafNormal=normal,
+            xdir=midrib,
+            ydir=np.cross(normal, midrib),
+            EllipseSMajorA=radius,
+            EllipseSMinorA=radius,
+            LGAA=area,
+            LGAWf=area / self.specific_area,
+            LGAip=light,
+        )
+        return f'<BroadLeaf Shape="Ellipse">{values}</BroadLeaf>'
+
+    def _segment(self, n: int) -> str:
+        tree, radius = self.tree, self.tree.radius[n]
+        values = {
+            "LGAomega": tree.order[n],
+            "LGAL": tree.length[n],
+            "LGAR": radius,
+            "LGARTop": radius,
+        }
+        values |= {tag: tree.known[name][n] for name, tag in TAGS.items() if name in tree.known}
+        if self.foliage[n]:
+            values |= {"LGAWf": self.foliage[n] / self.specific_area, "LGAsf": self.specific_area}
+        own = _attributes("TreeSegment", point=tree.base[n], direction=tree.axis[n], **values)
+        return f"<TreeSegment>{own}{''.join(map(self._leaf, self.leaves.get(n, ())))}</TreeSegment>"
+
+    def _bud(self, segment: int, bud: int | None) -> str:
+        heading = self.tree.axis[segment] if bud is None else self.tree.buds.heading[bud]
+        values = _attributes(
+            "Bud", point=self.tips[segment], direction=heading, LGAstate=int(bud is not None)
+        )
+        return f"<Bud>{values}</Bud>"
+
+    def _fork(
+        self, point: Floats, heading: Floats, branches: list[int], buds: list[str]
+    ) -> Iterator[str]:
+        place = {"point": point, "direction": heading}
+        yield f"<BranchingPoint>{_attributes('BranchingPoint', **place)}"
+        for first in branches:
+            yield from self.axis(first, [])
+        yield from (f"<Axis>{_attributes('Axis', **place)}{bud}</Axis>" for bud in buds)
+        yield "</BranchingPoint>"
+
+    def axis(self, segment: int, other_stems: list[int]) -> Iterator[str]:
+        """An axis that has lost its bud ends in a dead one, since the format needs one there."""
+        tree = self.tree
+        yield f"<Axis>{_attributes('Axis', point=tree.base[segment], direction=tree.axis[segment])}"
+        if other_stems:
+            yield from self._fork(tree.base[segment], tree.axis[segment], other_stems, [])
+        while True:
+            children, buds = self.children[segment], self.buds.get(segment, [])
+            goes_on = bool(children) and self.continues[children[-1]]
+            last = (
+                None if goes_on else next((bud for bud in buds if not tree.buds.lateral[bud]), None)
+            )
+            yield self._segment(segment)
+            side_buds = [self._bud(segment, bud) for bud in buds if bud != last]
+            yield from self._fork(
+                self.tips[segment],
+                tree.axis[segment],
+                children[:-1] if goes_on else children,
+                side_buds,
+            )
+            if not goes_on:
+                break
+            segment = children[-1]
+        yield f"{self._bud(segment, last)}</Axis>"
+
+
+def _by_segment(segments: np.ndarray) -> dict[int, list[int]]:
+    found: dict[int, list[int]] = {}
+    for index, segment in enumerate(segments.tolist()):
+        found.setdefault(segment, []).append(index)
+    return found
+
+
+def _tree(tree: Skeleton, specific_area: float) -> Iterator[str]:
+    writer = _Writer(tree, specific_area)
+    *others, stem = writer.children[-1]
+    values = {"point": tree.base[stem], "direction": tree.axis[stem], "LGAage": tree.age}
+    yield f'<Tree SegmentType="{"Cf" if tree.value("foliage").any() else "Hw"}" LeafType="Ellipse">'
+    yield _attributes(
+        "Tree", **values, LGAH=tree.measures()["height_m"], LGADbase=2 * tree.radius[stem]
+    )
+    yield "<TreeParameters/><TreeFunctions/>"
+    yield from writer.axis(stem, others)
+    yield "</Tree>"
+
+
+def write(skeleton: Skeleton, specific_area: float) -> bytes:
+    """The format holds one tree. Several are put in a `Stand`, which the C++ does not read."""
+    trees = skeleton.each_tree()
+    lines = [line for tree in trees for line in _tree(tree, specific_area)]
+    lines = ["<Stand>", *lines, "</Stand>"] if len(trees) > 1 else lines
+    return "\n".join(["<!DOCTYPE LMODEL>", *lines, ""]).encode()

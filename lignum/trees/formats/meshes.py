@@ -1,0 +1,169 @@
+"""Surfaces of triangles: glTF, PLY and OBJ through trimesh, and VTU through meshio."""
+
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from lignum.trees.skeleton import ATTRIBUTES, Skeleton, directions
+from lignum_core.arrays import Floats, Indices, Vectors
+
+SIDES = 8
+BLADE = np.array(
+    [[0, 0], [0.14, 0.52], [0.62, 0.47], [1.4, 0], [0.62, -0.47], [0.14, -0.52]]
+)  # area 1
+NEEDLES_ON_A_SHOOT = 24
+_BARK, _GREEN = (104, 84, 64, 255), (70, 125, 46, 255)
+_Y_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Each vertex has the `values` of its organ. `organ` is 0 for wood, and 1 for foliage."""
+
+    vertices: Vectors
+    faces: Indices
+    values: dict[str, Floats]
+
+
+def _across(axis: Vectors, angles: np.ndarray) -> Floats:
+    """For each axis, the unit vectors at these angles around it."""
+    first = directions(
+        np.cross(axis, np.where(np.abs(axis[:, 2:]) < 0.9, [0, 0, 1.0], [1.0, 0, 0]))
+    )[0]
+    return (
+        first[:, None] * np.cos(angles)[:, None]
+        + np.cross(axis, first)[:, None] * np.sin(angles)[:, None]
+    )
+
+
+def _wood(skeleton: Skeleton) -> tuple[Floats, Indices]:
+    """Closed prisms, with the cross-section of their cylinders."""
+    turn, side = 2 * np.pi / SIDES, np.arange(SIDES)
+    ring = (
+        _across(skeleton.axis, turn * side)
+        * (skeleton.radius * np.sqrt(turn / np.sin(turn)))[:, None, None]
+    )
+    onward, fan = (side + 1) % SIDES, side[1:-1]
+    faces = [
+        (side, onward, onward + SIDES),
+        (side, onward + SIDES, side + SIDES),
+        (0 * fan, fan + 1, fan),
+        (0 * fan + SIDES, fan + SIDES, fan + SIDES + 1),
+    ]
+    corners = np.hstack([skeleton.base[:, None] + ring, skeleton.tip[:, None] + ring])
+    return corners, np.vstack([np.column_stack(columns) for columns in faces])
+
+
+def _blades(skeleton: Skeleton) -> tuple[Floats, Indices]:
+    leaves, fan = skeleton.leaves, np.arange(1, len(BLADE) - 1)
+    x, y = BLADE.T
+    outline = (
+        x[:, None] * leaves.midrib[:, None]
+        + y[:, None] * np.cross(leaves.normal, leaves.midrib)[:, None]
+    )
+    size = np.sqrt(leaves.area / (abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2))[:, None, None]
+    return (skeleton.tip[leaves.segment] + leaves.stalk)[:, None] + size * outline, np.column_stack(
+        [0 * fan, fan + 1, fan]
+    )
+
+
+def _needles(skeleton: Skeleton, shoots: Indices, length: float) -> tuple[Floats, Indices]:
+    """A few narrow triangles in a spiral stand for all the needles of a shoot."""
+    count, axis = NEEDLES_ON_A_SHOOT, skeleton.axis[shoots, None]
+    out = _across(skeleton.axis[shoots], 2.4 * np.arange(count))
+    along = (np.arange(count) + 0.5) / count * skeleton.length[shoots, None]
+    foot = (
+        skeleton.base[shoots, None]
+        + axis * along[..., None]
+        + out * skeleton.radius[shoots, None, None]
+    )
+    corners = [
+        foot - 0.06 * length * axis,
+        foot + 0.06 * length * axis,
+        foot + (out + axis) * length / np.sqrt(2),
+    ]
+    return np.stack(corners, axis=2).reshape(-1, 3 * count, 3), np.arange(3 * count).reshape(-1, 3)
+
+
+def triangles_of(skeleton: Skeleton) -> int:
+    needles = NEEDLES_ON_A_SHOOT * np.count_nonzero(skeleton.value("foliage"))
+    return int(
+        (4 * SIDES - 4) * len(skeleton) + (len(BLADE) - 2) * len(skeleton.leaves.area) + needles
+    )
+
+
+def surface_of(skeleton: Skeleton, needle_length: float) -> Surface:
+    shoots = np.flatnonzero(skeleton.value("foliage"))
+    parts = _wood(skeleton), _blades(skeleton), _needles(skeleton, shoots, needle_length)
+    owners, faces, start = (np.arange(len(skeleton)), skeleton.leaves.segment, shoots), [], 0
+    for corners, pattern in parts:
+        count, each = corners.shape[:2]
+        faces.append((start + each * np.arange(count)[:, None, None] + pattern).reshape(-1, 3))
+        start += count * each
+
+    def on_vertices(*of_organs: np.ndarray) -> Floats:
+        return np.concatenate(
+            [np.repeat(v, c.shape[1]) for v, (c, _) in zip(of_organs, parts, strict=True)]
+        ).astype(np.float32)
+
+    columns = {"tree": skeleton.tree, "order": skeleton.order} | {
+        k: skeleton.known[k] for k in ATTRIBUTES if k in skeleton.known
+    }
+    values = {
+        name: on_vertices(*(column[own] for own in owners)) for name, column in columns.items()
+    }
+    values["organ"] = on_vertices(*(np.full(len(own), kind > 0) for kind, own in enumerate(owners)))
+    if "light" in values:
+        values["light"] = on_vertices(
+            columns["light"], skeleton.leaves.light, columns["light"][shoots]
+        )
+    return Surface(
+        np.vstack([corners.reshape(-1, 3) for corners, _ in parts]), np.vstack(faces), values
+    )
+
+
+def _glb(surface: Surface) -> bytes:
+    """glTF has y up, and a material for each mesh. Our own attributes begin with `_`."""
+    import trimesh
+
+    scene, is_foliage = trimesh.Scene(), surface.values["organ"] > 0
+    for name, colour, own in (("wood", _BARK, ~is_foliage), ("foliage", _GREEN, is_foliage)):
+        if own.any():
+            faces = surface.faces[own[surface.faces[:, 0]]] - own.argmax()
+            mesh = trimesh.Trimesh(surface.vertices[own] @ _Y_UP, faces, process=False)
+            linear = [*((np.array(colour[:3]) / 255) ** 2.2), 1.0]
+            material = trimesh.visual.material.PBRMaterial(
+                name, baseColorFactor=linear, metallicFactor=0.0, doubleSided=True
+            )
+            mesh.visual = trimesh.visual.TextureVisuals(material=material)
+            mesh.vertex_attributes.update(
+                {f"_{k.upper()}": v[own] for k, v in surface.values.items()}
+            )
+            scene.add_geometry(mesh, geom_name=name)
+    return bytes(scene.export(file_type="glb"))
+
+
+def _vtu(surface: Surface) -> bytes:
+    import meshio
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "tree.vtu"
+        meshio.Mesh(surface.vertices, [("triangle", surface.faces)], dict(surface.values)).write(
+            path
+        )
+        return path.read_bytes()
+
+
+def write(surface: Surface, kind: str) -> bytes:
+    if kind in ("glb", "vtu"):
+        return _glb(surface) if kind == "glb" else _vtu(surface)
+    import trimesh
+
+    colours = np.array([_BARK, _GREEN], np.uint8)[surface.values["organ"].astype(int)]
+    mesh = trimesh.Trimesh(surface.vertices, surface.faces, vertex_colors=colours, process=False)
+    if kind == "obj":
+        return str(mesh.export(file_type="obj", header=None, include_normals=False)).encode()
+    mesh.vertex_attributes.update(surface.values)
+    return bytes(mesh.export(file_type="ply"))

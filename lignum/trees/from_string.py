@@ -1,0 +1,46 @@
+"""From L-strings to a skeleton."""
+
+import numpy as np
+
+from bridge.stand import Stand
+from bridge.view import TreeView
+from lignum.trees.skeleton import Buds, Leaves, Skeleton, joined
+from lignum_core.arrays import Indices
+from lsys.string import LString
+
+
+def _skeleton(string: LString, numbers: Indices) -> Skeleton:
+    """Leaves and buds that stand on the ground, with no segment, are left out."""
+    view = TreeView(string)
+    trees, shape, heading = view.trees, view.shape, view.frames[1]
+    segments, (_, _, order) = trees.segments, view.walk.topology
+    stalk = shape.leaf_base - np.vstack([shape.segment_tip, np.zeros(3)])[trees.leaves.segment]
+    leaves = (
+        trees.leaves.segment,
+        trees.leaf_area,
+        stalk,
+        shape.leaf_midrib,
+        shape.leaf_normal,
+        view["Leaf", "light"],
+    )
+    lateral = order[view.rows("B")] != np.append(segments.order, 1)[trees.buds.segment]
+    buds = trees.buds.segment, heading[view.rows("B")], lateral
+    return Skeleton(
+        *(numbers[segments.tree], segments.parent, segments.order),
+        *(shape.segment_base, heading[view.rows("TS")], segments.length, segments.radius),
+        known={
+            name: view["TS", name] for name in ("heartwood", "foliage", "light", "age", "vigour")
+        },
+        leaves=Leaves._make(column[leaves[0] >= 0] for column in leaves),
+        buds=Buds._make(column[buds[0] >= 0] for column in buds),
+        age=float(view["Root", "year"].max()),
+    )
+
+
+def skeleton_of(stand: Stand) -> Skeleton:
+    skeleton = joined([_skeleton(cohort.string, cohort.trees) for cohort in stand.cohorts])
+    return (
+        skeleton
+        if len(stand.cohorts) == 1
+        else skeleton.take(np.argsort(skeleton.tree, kind="stable"))
+    )
