@@ -45,9 +45,12 @@ def _solar(time: Floats, longitude: float) -> Floats:
     return np.floor(time) + solar_hour(day_of_year(time), time % 1 * 24, np.radians(longitude)) / 24
 
 
-def _light_peaks_after_noon(time: Floats, light: Floats) -> float:
+def _light_peaks_after_noon(time: Floats, light: Floats, stamps: Floats) -> float:
     """In hours. Over many days, light is centred on solar noon."""
-    centre = np.nansum(np.maximum(light, 0) * np.exp(2j * np.pi * (time % 1 - 0.5)))
+    valid = np.isfinite(light)
+    slot = np.unique(np.round(stamps[valid] * 96) % 96, return_inverse=True)[1]
+    weight = np.maximum(light[valid], 0) / np.bincount(slot)[slot]  # so that gaps do not tilt it
+    centre = (weight * np.exp(2j * np.pi * (time[valid] % 1 - 0.5))).sum()
     return float(np.angle(centre)) * 12 / np.pi
 
 
@@ -55,16 +58,17 @@ def in_solar_time(record: Record, settings: Weather, in_season: Flags) -> tuple[
     """The record, and how its clock was set. What the file leaves open, its light decides."""
     station, light = (
         record.station,
-        np.where(in_season if in_season.any() else True, record.light, 0),
+        np.where(in_season if in_season.any() else True, record.light, np.nan),
     )
     if record.is_daily:
         return replace(record, time=np.floor(record.time + 1e-6) + 0.5), "whole days"
     time = record.time + record.step * _TO_THE_MIDDLE[station.stamps or "middle"]
     stated = station.zone == SOLAR or (station.zone is not None and station.longitude is not None)
     if station.zone != SOLAR:
-        time = time - _hours_ahead(record.time, station.zone or 0.0) / 24
+        if stated or isinstance(station.zone, str):
+            time = time - _hours_ahead(record.time, station.zone or 0.0) / 24
         time = _solar(time, station.longitude if stated and station.longitude else 0.0)
-    late = _light_peaks_after_noon(time, light)
+    late = _light_peaks_after_noon(time, light, record.time)
     zone = f"UTC{station.zone:+g}" if isinstance(station.zone, float) else station.zone
     allowed = WORST_CLOCK_HOURS + 12 * record.step * (not station.stamps)
     if stated and abs(late) > allowed:
@@ -82,5 +86,5 @@ def in_solar_time(record: Record, settings: Weather, in_season: Flags) -> tuple[
         return replace(
             record, time=time
         ), f"{zone} time, at the {station.stamps or 'middle'} of each interval"
-    peak = (12 + _light_peaks_after_noon(record.time, light)) % 24
+    peak = (12 + _light_peaks_after_noon(record.time, light, record.time)) % 24
     return replace(record, time=time - late / 24), f"set by the light, which peaks at {peak:.1f} h"

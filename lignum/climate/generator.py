@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lignum.climate.record import ABOVE_THE_AIR
-from lignum.climate.spreading import WARMEST_HOUR
+from lignum.climate.record import CLEAREST_SKY
 from lignum_core import halfhours
 from lignum_core.arrays import Floats
 from lignum_core.halfhours import PER_DAY, HalfHours
@@ -13,7 +12,7 @@ from lignum_core.light.sun import sun_direction
 from lignum_core.parameters import Season
 from lsys.randomness import derive_keys, seed_key, uniform
 
-CLEAREST_SKY = 0.8 * ABOVE_THE_AIR  # mol/m²/s under the sun at the zenith
+WARMEST_HOUR = 14.5
 AIR_MASS_EXPONENT = 1.25  # a low sun shines through more air; matched to the same table
 _HOURS = (np.arange(PER_DAY) + 0.5) / 2
 

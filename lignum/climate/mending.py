@@ -58,9 +58,9 @@ def without_outages(record: Record, height: Floats) -> Record:
     """Zeros that cannot be true become missing values. The result has its light in `photons`."""
     cold, light = _false_zeros(record), np.maximum(record.light, 0)
     dark = (light == 0) & ((height > _HIGH_SUN / (3 if record.is_daily else 1)) | cold)
-    if not record.is_daily:  # an outage goes on through the dusk, the night and the dawn
-        run = np.cumsum(light > 0)
-        dark = (light == 0) & np.isin(run, run[dark]) & ((height > 0) | cold)
+    if not record.is_daily:  # an outage goes on through that day's dawn or dusk, and the night
+        run = np.cumsum(light > 0) + 1j * np.floor(record.time)
+        dark = (light == 0) & np.isin(run, run[dark])
     if len(rows := np.flatnonzero(cold | dark)):
         record.note(
             f"{len(rows)} rows of zeros count as outages, from {record.when(record.time[rows[0]])}"

@@ -14,6 +14,7 @@ from lsys.errors import InputError, InputWarning, Source
 VISIBLE_SHARE = 0.45  # of the energy in shortwave radiation
 PHOTONS_PER_JOULE = VISIBLE_SHARE * PHOTONS_PER_VISIBLE_JOULE  # of shortwave
 ABOVE_THE_AIR = 1361 * PHOTONS_PER_JOULE  # mol/m²/s across the beam
+CLEAREST_SKY = 0.8 * ABOVE_THE_AIR  # under the sun at the zenith
 ANY_YEAR = 2001  # for files that have none
 SOLAR = "solar"
 

@@ -3,13 +3,14 @@
 import numpy as np
 
 from lignum.climate.mending import sun_height
-from lignum.climate.record import PHOTONS_PER_JOULE, Record, day_of_year
+from lignum.climate.record import CLEAREST_SKY, PHOTONS_PER_JOULE, Record, day_of_year
 from lignum_core.arrays import Floats, Vectors, sum_by
 from lignum_core.halfhours import PER_DAY, HalfHours
 from lignum_core.light.sun import day_length, sun_direction
 
 ASSUMED_DAILY_RANGE = 10.0  # °C
-WARMEST_HOUR = 14.5
+_LAG_HOURS, _NIGHT_DECAY = 1.86, 2.2  # of the maximum; both for air at 1.5 m
+_GOLDEN = (5**0.5 - 1) / 2
 _LONGEST_LINE = 4.01 / 24  # a longer gap gets the course of the days around it
 _DAYS_AROUND = 7
 
@@ -55,25 +56,48 @@ def _diffuse_part(light: Floats, sun: Vectors, grid: Floats) -> Floats:
     )
 
 
-def _from_days(record: Record, grid: Floats, sun: Vectors, latitude: float) -> HalfHours:
-    """Light goes as s(1 + 0.4 s) for a sun of height s (Spitters et al. 1986).
+def _days_light(daily: Floats, height: Floats) -> Floats:
+    """Light goes as s(1 + 0.4 s) for a sun of height s (Spitters et al. 1986), under clouds.
 
-    Temperature runs in half cosines from the minimum at sunrise to the maximum, and on to the next.
+    Leaves make more of an even light than of a changing one. So the clearness swings about the
+    day's, in a fixed pattern, as far as it can between darkness and a clear sky.
     """
-    noons, height = np.arange(np.floor(grid[0]) - 1, grid[-1] + 1) + 0.5, np.maximum(sun[:, 2], 0)
+    clear = CLEAREST_SKY * np.repeat(height.reshape(-1, PER_DAY).mean(axis=1), PER_DAY)
+    swing = np.clip(clear / np.maximum(daily, 1e-300) - 1, 0, 0.8)
+    clouds = 1 + swing * (2 * (np.arange(len(daily)) * _GOLDEN % 1) - 1)
+    return _with_totals(height * (1 + 0.4 * height) * clouds, daily)
+
+
+def _days_temperature(low: Floats, high: Floats, daylight: Floats) -> Floats:
+    """A sine from sunrise to sunset, and a decay through the night (Parton and Logan 1981).
+
+    The values are for each day, with one more at each end. `daylight` is in hours.
+    """
+    hour, daylight = np.arange(PER_DAY) / 2 + 0.25, np.clip(daylight, 4, 20)[:, None]
+    since_sunrise = hour + 24 * np.arange(2)[:, None, None] - (12 - daylight / 2)  # today, tomorrow
+    warmth = np.sin(np.pi * np.minimum(since_sunrise, daylight) / (daylight + 2 * _LAG_HOURS))
+    by_day, night = (
+        low[:, None] + (high - low)[:, None] * warmth,
+        np.clip((since_sunrise - daylight) / (24 - daylight), 0, 1),
+    )
+    left = (np.exp(-_NIGHT_DECAY * night) - np.exp(-_NIGHT_DECAY)) / (1 - np.exp(-_NIGHT_DECAY))
+    course = left * by_day + (1 - left) * np.roll(low, -1)[:, None]
+    return np.where(since_sunrise[0, 1:-1] < 0, course[1, :-2], course[0, 1:-1]).ravel()
+
+
+def _from_days(record: Record, grid: Floats, sun: Vectors, latitude: float) -> HalfHours:
+    noons = np.arange(np.floor(grid[0]) - 1, grid[-1] + 1) + 0.5
     daily = np.repeat(_resample(record.time, record.light, noons[1:-1]), PER_DAY)
-    light = _with_totals(height * (1 + 0.4 * height), daily)
+    light = _days_light(daily, np.maximum(sun[:, 2], 0))
     mean, swing = (
         _resample(record.time, record.temperature, noons),
         np.full(len(noons), ASSUMED_DAILY_RANGE),
     )
     if record.daily_range is not None:
         swing = _resample(record.time, record.daily_range + 0 * record.temperature, noons)
-    sunrise = np.clip(12 - day_length(day_of_year(noons), np.radians(latitude)) / 2, 2, 10)
-    turns = np.column_stack([noons + (sunrise - 12) / 24, noons + (WARMEST_HOUR - 12) / 24]).ravel()
-    extremes = np.column_stack([mean - swing / 2, mean + swing / 2]).ravel()
-    turn, along = np.divmod(np.interp(grid, turns, np.arange(len(turns))), 1)
-    temperature = np.interp(turn + (1 - np.cos(np.pi * along)) / 2, np.arange(len(turns)), extremes)
+    daylight = day_length(day_of_year(noons), np.radians(latitude))
+    temperature = _days_temperature(mean - swing / 2, mean + swing / 2, daylight)
+    temperature += mean[1:-1].mean() - temperature.mean()
     diffuse = np.clip(_diffuse_part(light, sun, grid), 0, light)
     return HalfHours(sun, light - diffuse, diffuse, temperature)
 

@@ -43,7 +43,8 @@ MTG += (
 
 
 def segment(point, direction, radius):
-    values = f"<point>{point}</point><direction>{direction}</direction><LGAL>1</LGAL><LGAR>{radius}</LGAR>"
+    values = f"<point>{point}</point><direction>{direction}</direction>"
+    values += f"<LGAL>1</LGAL><LGAR>{radius}</LGAR>"
     return f"<TreeSegment><TreeSegmentAttributes>{values}</TreeSegmentAttributes></TreeSegment>\n"
 
 
@@ -118,7 +119,8 @@ def test_units_are_assumed_aloud_or_given(here):
     )
 
 
-BOMB = '<?xml version="1.0"?>\n<!DOCTYPE Tree [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>\n<Tree>&b;</Tree>'
+BOMB = '<?xml version="1.0"?>\n<!DOCTYPE Tree [<!ENTITY a "aaaa">'
+BOMB += '<!ENTITY b "&a;&a;&a;">]>\n<Tree>&b;</Tree>'
 
 
 @pytest.mark.parametrize(
@@ -210,7 +212,8 @@ def test_a_mesh_has_the_leaves_before_they_fell(here):
     assert {"light", "age", "order", "vigour"} <= set(mesh.point_data)
 
 
-VALIDATE = """require('gltf-validator').validateBytes(new Uint8Array(require('fs').readFileSync(process.argv[1])))
+VALIDATE = """require('gltf-validator')
+.validateBytes(new Uint8Array(require('fs').readFileSync(process.argv[1])))
 .then(report => console.log(JSON.stringify(report.issues)))"""
 
 

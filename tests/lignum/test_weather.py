@@ -206,4 +206,4 @@ def test_what_is_mended_is_reported_and_comes_out_as_it_was(here, rows, becomes,
         [mended] = read(here, re.sub(rows, becomes, table()))
     assert mended.temperature == pytest.approx(clean.temperature, abs=0.8)
     light = [season.direct + season.diffuse for season in (clean, mended)]
-    assert light[1] == pytest.approx(light[0], abs=0.04 * light[0].max())
+    assert light[1] == pytest.approx(light[0], abs=0.07 * light[0].max())

@@ -121,7 +121,8 @@ def test_daily_formats_keep_their_totals(here, name):
         15 * PHOTONS
     )
     heat = season.temperature
-    assert [heat.min(), heat.mean(), heat.max()] == pytest.approx([10, 16, 22], abs=0.05)
+    assert (heat.mean(), np.ptp(heat)) == pytest.approx((16, 12), abs=0.3)
+    assert 26 <= heat[:48].argmax() <= 29
     assert season.sun[24, 1] > 0.4  # in May the noon sun stands to the north
 
 
@@ -179,7 +180,8 @@ HOURLY = {
         "start",
     ),
     "TOA5": lambda: hourly(
-        '"TOA5","mast"\n"TIMESTAMP","PTemp_C","SR01Dn_Avg","SR01Up_Avg","IR01Up_Avg","AirTC_Avg"\n"TS","Deg C","W/m^2","W/m^2","W/m^2","Deg C"\n"","Smp","Avg","Avg","Avg","Avg"\n',
+        '"TOA5","mast"\n"TIMESTAMP","PTemp_C","SR01Dn_Avg","SR01Up_Avg","IR01Up_Avg","AirTC_Avg"\n'
+        '"TS","Deg C","W/m^2","W/m^2","W/m^2","Deg C"\n"","Smp","Avg","Avg","Avg","Avg"\n',
         '"{t}",31,{r},{w},400,20',
         9.5,
         "end",
