@@ -9,7 +9,7 @@ run: .venv/installed  ## grow a ten-year cottonwood and draw it
 	$(BIN)/lignum plot runs/cottonwood --out runs/cottonwood/tree.png
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n auto
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -54,6 +54,11 @@ def test_sweeps_agree_with_recursion(seed):
     )
 
 
+def swollen(wood, s):
+    """Old wood that is already thicker than what carries it, as in a scan, forces no thickening."""
+    return wood.length[s] > 0 and wood.area[s] > wood.area[wood.parent[s]]
+
+
 def plain_cost(scale, wood, prices):
     """Lu 2006, E15, with the pipe model written as a recursion."""
     gain = scale * wood.demand * (scale * wood.demand >= prices.shortest)
@@ -61,7 +66,9 @@ def plain_cost(scale, wood, prices):
 
     def area(s):
         pipes = wood.heartwood_area[s] + prices.pipe * foliage[family(wood.parent, s)].sum()
-        carried = [area(child) for child in children(wood.parent, s) if length[child] > 0]
+        carried = [
+            area(c) for c in children(wood.parent, s) if length[c] > 0 and not swollen(wood, c)
+        ]
         return max(wood.area[s], pipes, *carried)
 
     volume = sum(area(s) * length[s] for s in range(len(gain))) - wood.area @ wood.length
@@ -80,7 +87,12 @@ def plain_conifer_cost(scale, wood, prices):
         above = [child for child in children(wood.parent, s) if length[child] > 0]
         sapwood = sum(area(child) - heartwood[child] for child in above)
         pipes = heartwood[s] + sapwood + prices.pipe * (wood.foliage[s] + foliage[s])
-        return max(wood.area[s], np.pi * radius[s] ** 2, pipes, *map(area, above))
+        return max(
+            wood.area[s],
+            np.pi * radius[s] ** 2,
+            pipes,
+            *(area(c) for c in above if not swollen(wood, c)),
+        )
 
     volume = sum(area(s) * length[s] for s in range(len(gain))) - wood.area @ wood.length
     return prices.wood * volume + prices.foliage * foliage.sum()
