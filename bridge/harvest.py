@@ -5,6 +5,7 @@ import numpy as np
 from bridge import ledger
 from bridge.ledger import Flows
 from bridge.management import Operation
+from bridge.plots import Rows
 from bridge.stand import each_tree
 from bridge.summary import Summary
 from bridge.view import TreeView
@@ -17,12 +18,12 @@ from lsys.reading import read_string
 from lsys.string import LString, join
 
 SPROUT_LEAN = 15  # degrees from the vertical
-_ROW_GAP = 0.3  # m; stems that are closer than this across a row belong to the same row
 
 
-def _row_numbers(across: Floats) -> Indices:
-    lines = np.unique(across)
-    return np.searchsorted(lines[np.append(True, np.diff(lines) >= _ROW_GAP)], across, "right")
+def _row_numbers(x: Floats, y: Floats, kind: str) -> Indices:
+    rows = Rows.of(x, y)
+    places = rows.across if kind == "row" else rows.along
+    return np.searchsorted(rows.lines(places), places, "right")
 
 
 def _first_to_go(operation: Operation, summary: Summary, seed: int) -> Indices:
@@ -45,9 +46,7 @@ def chosen(
     if operation.trees:
         return eligible & np.isin(summary["tree"], operation.trees)
     if operation.every:
-        return eligible & (
-            _row_numbers(y if operation.order == "row" else x) % operation.every == 0
-        )
+        return eligible & (_row_numbers(x, y, operation.order) % operation.every == 0)
     living = int(eligible.sum())
     count = operation.share * living if operation.leave is None else living - operation.leave * area
     queue = _first_to_go(operation, summary, seed)

@@ -1,5 +1,6 @@
 """The growth loop (Lu 2006, Figure 3): each cohort's stages, around the light that they share."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,15 +17,17 @@ from bridge.neighbours import PlotLight
 from bridge.species import Species, host_of
 from bridge.stand import Cohort, Stand
 from bridge.summary import Summary, summarise
-from bridge.turn import Stage, Turn
+from bridge.turn import Crowns, Rules, Stage, Turn
 from bridge.view import TreeView
 from bridge.vocabulary import ASSIMILATE, HARVEST
+from lignum_core.arrays import Floats
 from lignum_core.assimilation import Assimilation
 from lignum_core.halfhours import HalfHours
 from lignum_core.kernels import in_threads
 from lignum_core.light.plot import GroundLight, Plot
 from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE
 from lsys.randomness import derive_keys, seed_key
+from lsys.rewriting import Rewrite
 from lsys.scope import DEFAULT_MAX_MODULES
 
 Part = TypeVar("Part")
@@ -54,6 +57,7 @@ class Simulation:
     threads: int = 1
     max_modules: int = DEFAULT_MAX_MODULES
     operations: Sequence[Operation] = ()
+    mark: Callable[[Rewrite, int], Rewrite] | None = None
 
     @cached_property
     def clock(self) -> Clock:
@@ -77,7 +81,9 @@ class Simulation:
 
         def begin(cohort: Cohort) -> Turn:
             species = self.species[cohort.species]
-            return Turn(cohort, species, self.seed, self.max_modules, watched=watched)
+            return Turn(
+                cohort, species, Rules(self.seed, self.max_modules, self.mark), watched=watched
+            )
 
         turns = self._each(begin, stand.cohorts)
         lights = self._lights(turns, period)
@@ -87,7 +93,7 @@ class Simulation:
             gain = light.gains(turn, period.share, steers=steps) if light else None
             if steps:
                 lone = not light and turn.needs_light
-                turn.finish(self._alone(turn, period.year, len(turns) == 1) if lone else gain)
+                turn.finish(self._alone(turn, period, len(turns) == 1) if lone else gain)
             else:
                 turn.wait(gain)
             return _rows(turn)
@@ -103,6 +109,19 @@ class Simulation:
             tuple(turn.stages for turn in turns),
         )
 
+    def absorbed(self, stand: Stand, steps_done: int) -> list[Floats]:
+        """For each cohort's patches, the mol per m² of leaf that they would absorb in a step."""
+        period = self.clock.period(steps_done)
+        cohorts = [Crowns(cohort, self.species[cohort.species]) for cohort in stand.cohorts]
+        lights = self._lights(cohorts, period)
+
+        def gain(crowns: Crowns) -> Assimilation:
+            if light := lights.get(crowns.cohort.plot):
+                return light.gains(crowns, period.share, steers=False)
+            return self._alone(crowns, period, True)
+
+        return [gain(crowns).absorbed for crowns in cohorts]
+
     def _each(self, task: Callable[[Part], Done], parts: Sequence[Part]) -> list[Done]:
         return in_threads(task, parts, self.threads)
 
@@ -115,8 +134,8 @@ class Simulation:
             weather = HalfHours.overcast(photons * period.share)
         return weather.scaled(parameters.weather.light_scale)
 
-    def _lights(self, turns: Sequence[Turn], period: Period) -> dict[Plot | None, PlotLight]:
-        by_plot: dict[Plot, list[Turn]] = {}
+    def _lights(self, turns: Sequence[Crowns], period: Period) -> dict[Plot | None, PlotLight]:
+        by_plot: dict[Plot, list[Crowns]] = {}
         for turn in turns:
             if turn.cohort.plot and turn.needs_light:
                 by_plot.setdefault(turn.cohort.plot, []).append(turn)
@@ -127,22 +146,21 @@ class Simulation:
             lights[plot] = PlotLight(plot, own, self.species[host], weather, self.threads)
         return lights
 
-    def _alone(self, turn: Turn, year: int, may_use_threads: bool) -> Assimilation:
+    def _alone(self, crowns: Crowns, within: Period, may_use_threads: bool) -> Assimilation:
         """A tree with no plot has its own light model, over the whole of its own step."""
-        species, steps = turn.species, len(turn.species.steps)
-        period = Period(year, Fraction(turn.part, steps), Fraction(turn.part + 1, steps))
-        weather = self._weather(turn.cohort.species, period) if species.needs_weather else None
-        key = derive_keys(seed_key(self.seed), turn.step, ASSIMILATE)[0] + turn.cohort.trees.astype(
-            np.uint64
-        )
-        threads = self.threads if may_use_threads else 1
-        return lighting.gains(turn.view.alone(), species, weather, int(key[0]), threads)
+        species, cohort, steps = crowns.species, crowns.cohort, len(crowns.species.steps)
+        part = math.ceil(within.end * steps)
+        period = Period(within.year, Fraction(part - 1, steps), Fraction(part, steps))
+        weather = self._weather(cohort.species, period) if species.needs_weather else None
+        key = derive_keys(seed_key(self.seed), (within.year - 1) * steps + part, ASSIMILATE)
+        key, threads = key + cohort.trees.astype(np.uint64), self.threads if may_use_threads else 1
+        return lighting.gains(crowns.view.alone(), species, weather, int(key[0]), threads)
 
     def _manage(
         self, operation: Operation, stand: Stand, turns: Sequence[Turn], summary: Summary
     ) -> list[Summary]:
         eligible = np.isin(stand.species, operation.species or range(len(self.species)))
-        ground = stand.column("x"), stand.column("y"), sum(plot.area for plot in stand.plots)
+        ground = stand.column("x"), stand.column("y"), sum(plot.stocked for plot in stand.plots)
         taken = harvest.chosen(operation, summary, eligible, ground, self.seed)
         for turn in turns:
             if (own := taken[turn.cohort.trees]).any():

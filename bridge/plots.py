@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,19 +38,48 @@ def _groups(x: Floats, y: Floats) -> Indices:
     return csgraph.connected_components(links, directed=False)[1][square]
 
 
-def _with_growing_space(x: Floats, y: Floats) -> tuple[float, float]:
-    """The trees' extent, with half the distance between them added all round.
+class Rows(NamedTuple):
+    """Trees' places along and across their rows, in m, and the usual distance to a neighbour."""
 
-    For trees that are not in rows, that distance is the side of the square that each one gets.
-    """
-    lines = [np.unique(np.round(values - values.min(), 3)) for values in (x, y)]
-    gaps = [float(np.median(np.diff(line))) for line in lines if len(line) > 1]
-    width, depth = (float(np.round(np.ptp(values), 6)) for values in (x, y))
-    if not gaps or len(lines[0]) * len(lines[1]) > 2 * len(x):
-        others, half_way_round = len(x) - 1, width + depth
-        root = math.sqrt(half_way_round**2 + 4 * others * width * depth)
-        gaps = [(half_way_round + root) / (2 * others)]
-    return width + gaps[0], depth + gaps[-1]
+    along: Floats
+    across: Floats
+    spacing: float
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats, *, turned: bool = True) -> "Rows":
+        """Rows lie the way of the nearest neighbours, within 45° of east, or else east."""
+        from scipy.spatial import KDTree
+
+        points = np.column_stack([x - x.min(), y - y.min()]).round(6)
+        if len(points) == 1:
+            return cls(points[:, 0], points[:, 1], 1.0)
+        distance, nearest = KDTree(points).query(points, k=[2])
+        fourfold = np.exp(4j * np.angle((points[nearest[:, 0]] - points) @ [1, 1j])).mean()
+        angle = (
+            np.angle(fourfold)
+            / 4
+            * (turned and abs(fourfold) > 0.8 and abs(np.angle(fourfold)) > 0.1)
+        )
+        places = points @ [1, 1j] * np.exp(-1j * angle)
+        return cls(places.real, places.imag, float(np.median(distance)))
+
+    def lines(self, values: Floats) -> Floats:
+        """Where each row or column begins. A stem may stand a little off its line."""
+        values = np.unique(values)
+        return values[np.append(True, np.diff(values) > self.spacing / 4)]
+
+    def with_growing_space(self) -> tuple[float, float]:
+        """The trees' extent, with half the distance between them added all round.
+
+        For trees that are not in rows, that distance is the side of the square that each one gets.
+        """
+        lines, count = [self.lines(self.along), self.lines(self.across)], len(self.along)
+        gaps = [float(np.median(np.diff(line))) for line in lines if len(line) > 1]
+        width, depth = (float(np.round(np.ptp(values), 6)) for values in (self.along, self.across))
+        if not count <= len(lines[0]) * len(lines[1]) <= 2 * count or max(gaps) > 20 * self.spacing:
+            root = math.sqrt((width + depth) ** 2 + 4 * (count - 1) * width * depth)
+            gaps = [(width + depth + root) / (2 * (count - 1))]
+        return width + gaps[0], depth + gaps[-1]
 
 
 def plots_of(x: Floats, y: Floats, layout: Layout) -> list[tuple[Indices, Plot | None]]:
@@ -61,12 +91,15 @@ def plots_of(x: Floats, y: Floats, layout: Layout) -> list[tuple[Indices, Plot |
     def plot_of(trees: Indices) -> Plot | None:
         if len(trees) == 1 and not layout.size:
             return None
-        width, depth = layout.size or _with_growing_space(x[trees], y[trees])
+        width, depth = layout.size or Rows.of(x[trees], y[trees], turned=False).with_growing_space()
         west, south = (
             float(values.min() - (side - np.round(np.ptp(values), 6)) / 2)
             for values, side in ((x[trees], width), (y[trees], depth))
         )
         squares = MAP_SQUARES * len(trees) // len(x) + MAP_SQUARES_PER_TREE * len(trees)
-        return Plot(west, south, width, depth, layout.wraps, squares)
+        stocked = width * depth
+        if not (layout.size or layout.wraps):
+            stocked = math.prod(Rows.of(x[trees], y[trees]).with_growing_space())
+        return Plot(west, south, width, depth, layout.wraps, squares, stocked)
 
     return [(trees, plot_of(trees)) for trees in groups]

@@ -1,15 +1,16 @@
 """A species: a grammar, its physiology, and the schedule that interleaves them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bridge.settings import read_settings
 from bridge.vocabulary import ALLOCATE, ASSIMILATE, SPECIES
 from lignum_core.parameters import Parameters
-from lsys.document import Document
-from lsys.errors import InputError, Place, Problems
+from lsys.document import Document, Written
+from lsys.errors import InputError, Place, Problems, Source
 from lsys.grammar import Grammar, compile_grammar
 from lsys.rules import Rule, Run, runs
+from lsys.syntax import parse_word
 
 _EXAMPLE = f"4 times: {ASSIMILATE}, expand, {ALLOCATE}, split"
 
@@ -90,3 +91,13 @@ def compile_species(document: Document, problems: Problems) -> tuple[Grammar, Sp
                 raise InputError(species.place("season.last_day"), cause, remedy)
             return grammar, species
     return grammar, None
+
+
+def with_fields(species: Species, names: Sequence[str]) -> Species:
+    """No rule reads the added fields, so the tree grows as it did. `self` carries them along."""
+    fields, symbols = ", ".join(f"{name} = -1" for name in names), species.grammar.alphabet.symbols
+    place = Source("", " ".join(f"{s.name}({fields})" for s in symbols if s.named)).whole()
+    modules = [*species.document.modules, Written(place, parse_word(place))]
+    extended = compile_species(replace(species.document, modules=modules), Problems())[1]
+    assert extended is not None
+    return extended

@@ -1,6 +1,8 @@
 """One cohort's way through the stages of its next step, which pauses for the stand's light."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from bridge import ledger, physiology
 from bridge.ledger import Flows
@@ -26,14 +28,29 @@ class Stage:
     rewrite: Rewrite | None = None
 
 
-class Turn:
+class Rules(NamedTuple):
+    """How rules are run. `mark` may note in a pass's string what it did in which step."""
+
+    seed: int
+    max_modules: int
+    mark: Callable[[Rewrite, int], Rewrite] | None = None
+
+
+class Crowns:
+    """A cohort as the light meets it."""
+
+    needs_light = True
+
+    def __init__(self, cohort: Cohort, species: Species) -> None:
+        self.cohort, self.species, self.view = cohort, species, TreeView(cohort.string)
+
+
+class Turn(Crowns):
     """Runs the stages before `assimilate` at once. If `watched`, it keeps them all in `stages`."""
 
-    def __init__(
-        self, cohort: Cohort, species: Species, seed: int, max_modules: int, *, watched: bool
-    ) -> None:
-        self.cohort, self.species, self.seed, self.max_modules = cohort, species, seed, max_modules
-        self.watched = watched
+    def __init__(self, cohort: Cohort, species: Species, rules: Rules, *, watched: bool) -> None:
+        super().__init__(cohort, species)
+        self.rules, self.watched = rules, watched
         self.stages: list[Stage] = []
         self.view = TreeView(advance_clock(cohort.string, len(species.steps)))
         self.flows, self.step = Flows.none(len(cohort.trees)), step_of(self.view.string)
@@ -84,12 +101,13 @@ class Turn:
         """Rewrite, book the carbon, and make the cuts at once, so that no `%` stays in a tree."""
         view, parameters = self.view, self.species.parameters
         surroundings = TreeSurroundings(
-            *(self.seed, self.step, phase.name, visit, self.max_modules),
+            *(self.rules.seed, self.step, phase.name, visit, self.rules.max_modules),
             view=view,
             species=self.species,
             trees=self.cohort.trees,
         )
         done = rewrite(view.string, phase, surroundings, cut=False)
+        done = self.rules.mark(done, self.step) if self.rules.mark else done
         view = ledger.settle(done, view, self.flows, parameters)
         erased = done.lengths is not None and not done.lengths.all()
         if erased or view.string.count(CUT):

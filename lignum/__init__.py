@@ -13,6 +13,7 @@ from lignum.inspecting import show
 from lignum.plotting import plot
 from lignum.result import Result
 from lignum.version import __version__
+from lignum.viewing import view
 from lsys.errors import InputError, InputWarning
 from lsys.string import LString
 
@@ -34,5 +35,6 @@ __all__ = [
     "resume",
     "run",
     "show",
+    "view",
     "weather",
 ]

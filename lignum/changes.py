@@ -10,27 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from bridge.species import Species, compile_species
 from bridge.stand import each_tree
 from lignum.run_folder import RunFolder
 from lsys.alphabet import Symbol
-from lsys.document import Written
-from lsys.errors import Problems, Source
 from lsys.string import LString, join
-from lsys.syntax import parse_word
 
 _SERIAL = "_serial"
 _KINDS = ("added", "removed", "changed")
 Change = tuple[str, int, str]  # its kind, the module's position, and what there is to say of it
-
-
-def _with_serial_field(species: Species) -> Species:
-    names = [symbol.name for symbol in species.grammar.alphabet.symbols if symbol.named]
-    place = Source("", " ".join(f"{name}({_SERIAL} = -1)" for name in names)).whole()
-    modules = [*species.document.modules, Written(place, parse_word(place))]
-    numbered = compile_species(replace(species.document, modules=modules), Problems())[1]
-    assert numbered is not None
-    return numbered
 
 
 def _numbered(tree: LString) -> LString:
@@ -43,8 +30,7 @@ def _numbered(tree: LString) -> LString:
 def _numbered_history(
     folder: RunFolder, tree: int, since: int, step: int
 ) -> tuple[LString, LString]:
-    members = (replace(m, species=_with_serial_field(m.species)) for m in folder.recipe.members)
-    folder = replace(folder, recipe=replace(folder.recipe, members=tuple(members)))
+    folder = replace(folder, recipe=folder.recipe.with_fields(_SERIAL))
     before, simulation = folder.stand(since), folder.recipe.simulation()
     before = after = before.with_strings(
         [join(list(map(_numbered, each_tree(cohort.string)))) for cohort in before.cohorts]

@@ -19,6 +19,7 @@ from typer import Argument, Option
 import lignum
 from lignum.climate import describing
 from lignum.console import BAD_INPUT, clean_exit, report, showing_progress, tell, wants_colour
+from lignum.plotting import KINDS
 from lignum.result import describe
 from lsys.errors import printable
 from lsys.layout import lay_out
@@ -51,6 +52,10 @@ Units = Annotated[
     Option(metavar="UNIT[,UNIT]", help="Of a tree file's coordinates and diameters, like cm,mm."),
 ]
 Tree = Annotated[int | None, Option(metavar="ID", help="Only this tree, from 0.")]
+UpTo = Annotated[int | None, Option("--steps", "--step", "-n", metavar="K", help="The last step.")]
+Years = Annotated[
+    int | None, Option(metavar="N", help="The age to grow a species to. [default: 4]")
+]
 Short = Annotated[bool, Option("--short", help="Leave out the values.")]
 Pretty = Annotated[bool, Option("--pretty", help="Indent by axis, and number the branches.")]
 Branch = Annotated[str | None, Option(metavar="N.M", help="Only this branch: 3, or 3.2 on it.")]
@@ -353,27 +358,88 @@ def light(
     print(out)
 
 
+def _beside(target: str, suffix: str) -> str:
+    """Where a picture goes if --out is not given."""
+    in_run = os.path.join(target, f"tree{suffix}")
+    return in_run if os.path.isdir(target) else f"{Path(target).stem}{suffix}"
+
+
 @command("plot")
 def plot(
-    target: Annotated[str, Argument(metavar="RUN|TREEFILE|GRAMMAR", help="What to draw.")],
+    targets: Annotated[
+        list[str], Argument(metavar="RUN|TREEFILE|GRAMMAR...", help="What to draw.")
+    ],
     out: Annotated[
         str | None,
-        Option(metavar="FILE", help="PNG, SVG or PDF. By default, TARGET's name as PNG."),
+        Option(metavar="FILE", help="PNG, SVG or PDF. By default, a PNG named after it."),
     ] = None,
-    steps: Annotated[
-        int | None, Option("--steps", "--step", "-n", metavar="K", help="Draw this step.")
+    kind: Annotated[str, Option(metavar="NAME", help=f"{', '.join(KINDS)}.")] = KINDS[0],
+    observed: Annotated[
+        str | None, Option(metavar="FILE", help="Field data for the growth curves.")
     ] = None,
+    steps: UpTo = None,
+    years: Years = None,
     seed: Seed = 0,
     overrides: Set = None,
+    weather: Weather = None,
     species: OfSpecies = None,
     units: Units = None,
 ) -> None:
-    """Draw a tree with its growth curves, or a grammar."""
-    out = out or (
-        os.path.join(target, "tree.png") if os.path.isdir(target) else f"{Path(target).stem}.png"
+    """Draw trees, their growth, or a grammar."""
+    out = out or _beside(targets[0], ".png" if kind == KINDS[0] else f"-{kind}.png")
+    lignum.plot(
+        targets,
+        out,
+        kind=kind,
+        observed=observed,
+        steps=steps,
+        years=years,
+        seed=seed,
+        set=overrides,
+        weather=weather,
+        species=species,
+        units=units,
     )
-    lignum.plot(target, out, steps=steps, seed=seed, set=overrides, species=species, units=units)
     print(out)
+
+
+@command("view")
+def view(
+    target: Annotated[str, Argument(metavar="RUN|TREEFILE|GRAMMAR", help="What to show.")],
+    out: Annotated[
+        str | None, Option(metavar="FILE.html", help="By default, named after it.")
+    ] = None,
+    watch: Annotated[bool, Option("--watch", help="Rebuild whenever the file is saved.")] = False,
+    tree: Annotated[
+        int | None, Option(metavar="ID", help="The first tree to get its string.")
+    ] = None,
+    steps: UpTo = None,
+    years: Years = None,
+    seed: Seed = 0,
+    overrides: Set = None,
+    weather: Weather = None,
+    species: OfSpecies = None,
+    units: Units = None,
+) -> None:
+    """Write one offline page with the tree in 3D beside its L-string."""
+    out = out or _beside(target, ".html")
+    if watch:
+        report(out)
+    lignum.view(
+        target,
+        out,
+        watch=watch,
+        tree=tree,
+        steps=steps,
+        years=years,
+        seed=seed,
+        set=overrides,
+        weather=weather,
+        species=species,
+        units=units,
+    )
+    if not watch:
+        print(out)
 
 
 def main() -> None:
@@ -382,7 +448,7 @@ def main() -> None:
             stream.reconfigure(
                 encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace"
             )
-    notices = logging.getLogger("lignum_core")
-    notices.setLevel(logging.INFO)
-    notices.addHandler(logging.StreamHandler())
+    for notices in map(logging.getLogger, ("lignum", "lignum_core")):
+        notices.setLevel(logging.INFO)
+        notices.addHandler(logging.StreamHandler())
     app(prog_name="lignum")

@@ -11,6 +11,7 @@ from lignum.catalogue import Named
 from lignum.result import Result
 from lignum.storage import write_output
 from lignum.trees.skeleton import Skeleton
+from lignum_core.parameters import Foliage
 from lsys.errors import InputError, InputWarning
 
 TABLES, MESHES = ("csv", "mtg", "xml"), ("glb", "ply", "obj", "vtu")
@@ -28,12 +29,14 @@ def info(
     return open_skeleton(tree, Choice(species=species, units=units))[0].measures()
 
 
-def _mesh(skeleton: Skeleton, kind: str, needle_length: float, name: str) -> bytes:
+def _mesh(skeleton: Skeleton, kind: str, foliages: list[Foliage], name: str) -> bytes:
     from lignum.trees.formats import meshes
 
     if (count := meshes.triangles_of(skeleton)) > MAX_TRIANGLES:
         cause = f"this would have {count:,} triangles, and the limit is {MAX_TRIANGLES:,}"
         raise InputError(name, cause, "Choose a --tree, or write .csv.")
+    needle_length = max((foliage.needle_length for foliage in foliages), default=USUAL_NEEDLE)
+    lobes = min((foliage.lobes for foliage in foliages), default=1)
     origin = np.floor(skeleton.base.min(axis=0)) * [1, 1, 0]
     if kind in ("glb", "ply") and np.abs(origin).max() > _FAR:
         skeleton = replace(skeleton, base=skeleton.base - origin)
@@ -42,7 +45,7 @@ def _mesh(skeleton: Skeleton, kind: str, needle_length: float, name: str) -> byt
             f"{origin[1]:.0f}, as the format has only single precision"
         )
         warnings.warn(InputWarning(text), stacklevel=1)
-    return meshes.write(meshes.surface_of(skeleton, needle_length), kind)
+    return meshes.write(meshes.surface_of(skeleton, needle_length, lobes), kind)
 
 
 def export(
@@ -80,9 +83,7 @@ def export(
         raise InputError(name, "there is no wood to write", "Choose another --step or --tree.")
     foliages = [own.parameters.foliage for own in known]
     if kind in MESHES:
-        data = _mesh(
-            skeleton, kind, max((f.needle_length for f in foliages), default=USUAL_NEEDLE), name
-        )
+        data = _mesh(skeleton, kind, foliages, name)
     elif kind == "xml":
         data = lignum_xml_writer.write(
             skeleton, foliages[0].specific_area if foliages else lignum_xml.USUAL_SPECIFIC_AREA

@@ -64,9 +64,10 @@ def _at_the_start(recipe: Recipe, start: Stand) -> Measures:
 
 def stored_result(folder: RunFolder, step: int) -> Result:
     """A run as it stood after one of its steps."""
-    steps = [_at_the_start(folder.recipe, folder.stand(0))]
+    start = folder.stand(0)
+    steps = [_at_the_start(folder.recipe, start)]
     steps += [folder.measures(number) for number in range(1, step + 1)]
-    stands = folder.stand(step - 1) if step else None, folder.stand(step)
+    stands = start, folder.stand(step - 1) if step else None, folder.stand(step)
     return Result(folder.recipe, steps, stands, folder.path)
 
 
@@ -98,7 +99,7 @@ def _grow(
             tables.save(steps, year_ends=year_ends or not stand.alive)
         if progress:
             progress(Progress(len(steps) - 1, last, _line(steps, stand, year_ends)))
-    return Result(recipe, steps, (previous, stand), so_far.folder)
+    return Result(recipe, steps, (so_far._first, previous, stand), so_far.folder)
 
 
 def _stopped(error: MemoryError, done: int, folder: RunFolder | None) -> MemoryError:
@@ -196,7 +197,7 @@ def run(
     warn_of_hosts(start, recipe)
     if out is not None:
         return _run_in_folder(Path(out), recipe, start, threads, progress)
-    so_far = Result(recipe, [_at_the_start(recipe, start)], (None, start), None)
+    so_far = Result(recipe, [_at_the_start(recipe, start)], (start, None, start), None)
     return _grow(so_far, None, threads, progress)
 
 

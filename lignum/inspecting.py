@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 from bridge.stand import Stand
 from bridge.state import at_stage, stage_of
 from bridge.vocabulary import HARVEST
-from lignum.catalogue import Named, find_source, load
-from lignum.printed_tree import read_tree
+from lignum.catalogue import Named
 from lignum.recipe import Recipe
 from lignum.run_folder import RunFolder
 from lsys.errors import InputError, nearest, quoted
@@ -43,18 +42,18 @@ def _end_of_year(folder: RunFolder, year: int, step: int | None) -> int:
     return year * yearly - first
 
 
-def _has_foliage(string: LString) -> bool:
+def has_foliage(string: LString) -> bool:
     return bool(string.column("Leaf", "area").any() or string.column("TS", "foliage").any())
 
 
 def last_in_leaf(strings: list[LString]) -> LString:
     """The last of a step's strings that has foliage, so that a tree is not seen bare in autumn."""
-    return next(filter(_has_foliage, reversed(strings)), strings[-1])
+    return next(filter(has_foliage, reversed(strings)), strings[-1])
 
 
 def in_leaf(recipe: Recipe, before: Stand | None, after: Stand) -> Stand:
     """A stand as it was before the leaves fell. Stages are not stored, but grown again."""
-    if before is None or all(_has_foliage(cohort.string) for cohort in after.cohorts):
+    if before is None or all(has_foliage(cohort.string) for cohort in after.cohorts):
         return after
     stages = recipe.simulation().step(before, watched=True).stages
     pairs = zip(stages, after.cohorts, strict=True)
@@ -136,7 +135,3 @@ def show(
     if pretty and len(stand) > 1:
         return "\n".join(f"# tree {number}\n{text}" for number, text in enumerate(texts))
     return "\n".join(texts)
-
-
-def tree_in_file(path: Named, species: Named | None) -> LString:
-    return read_tree(path, load(find_source(species)).require_species() if species else None)

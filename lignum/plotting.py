@@ -1,135 +1,108 @@
-"""`plot`: choosing what to draw, and writing the file."""
+"""`plot`: choosing the kind of figure, and writing the file."""
 
 from __future__ import annotations
 
 import io
 import os
-from collections import deque
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
-from lignum.deriving import steps_of
-from lignum.growing import stored_result
-from lignum.inspecting import chosen_step, in_leaf, last_in_leaf, tree_in_file
-from lignum.options import require_whole
-from lignum.printed_tree import is_printed_tree
+from lignum.catalogue import Named, Overrides
 from lignum.result import Result
-from lignum.run_folder import RunFolder, is_run
 from lignum.storage import write_output
-from lsys.declarations import ANGLE_NAMES
-from lsys.derivation import Step, decompose
-from lsys.errors import InputError
-from lsys.scope import Surroundings
-from lsys.string import LString
+from lsys.errors import InputError, nearest, quoted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from lignum.observations import Observations
+    from lignum.subjects import Subject
+
 FORMATS = ("png", "svg", "pdf")
-DEFAULT_ANGLE = 60.0  # as in L-Py
-MAX_SHAPES = 1_000_000
+KINDS = ("overview", "side", "top", "ages", "growth", "carbon", "taper", "light", "stand")
+MAX_TARGETS = 12
 
 
-def _run_figure(result: Result) -> Figure:
-    from bridge.view import TreeView
-    from lignum.figures.model import tree_model
-    from lignum.figures.pages import run_page
-    from lignum.figures.stand_page import stand_page
+def _figure(subjects: list[Subject], kind: str, observed: Observations | None) -> Figure:
+    from lignum.figures import kinds, portraits
+    from lignum.subjects import Derivation, Still
 
-    recipe, summary = result._recipe, result.summary
-    stand, age = in_leaf(recipe, result._previous, result._stand), recipe.clock.age(result._stand)
-    title = f"{recipe.name} at {float(age):g} year{'s' * (age != 1)}"
-    if len(stand) > 1:
-        return stand_page(result, stand, title)
-    steps = summary["step"].to_numpy()
-    ages = (steps - steps[-1]) / recipe.clock.steps_a_year + float(age)
-    title += "" if summary["alive"].iloc[-1] else ", dead"
-    foliage = recipe.species[0].parameters.foliage
-    model = tree_model(TreeView(stand.cohorts[0].string), foliage.needle_reach)
-    return run_page(model, title, summary, ages)
-
-
-def _tree_figure(string: LString, title: str) -> Figure:
-    from bridge.view import TreeView
-    from lignum.figures.model import tree_model
-    from lignum.figures.pages import tree_page
-
-    return tree_page(tree_model(TreeView(string)), title)
-
-
-def _grammar_figure(checked: Checked, last: Step, surroundings: Surroundings) -> Figure:
-    from lignum.figures.model import turtle_model
-    from lignum.figures.pages import turtle_page
-
-    grammar, start = checked.grammar, checked.document.start
-    title = f"{Path(start.source.name).stem}, step {last.number}"
-    if checked.species:
-        return _tree_figure(
-            last_in_leaf([*(done.before for done in last.rewrites), last.string]), title
-        )
-    passes = decompose(last.string, grammar.interpretation, surroundings)
-    string = passes[-1].after if passes else last.string
-    if grammar.alphabet.flags(["F", "G", "TS", "Leaf", "{"])[string.codes].sum() > MAX_SHAPES:
+    subject, above = subjects[0], kind == "top"
+    if len(subjects) > 1 and kind not in KINDS[:3]:
         raise InputError(
-            start, f"there are more than {MAX_SHAPES:,} lines to draw", "Take fewer steps."
+            "--kind", f"{kind} takes one target", "Several can be drawn as side or top."
         )
-    angles = (grammar.parameters[name] for name in ANGLE_NAMES if name in grammar.parameters)
-    model = turtle_model(string, next(angles, DEFAULT_ANGLE))
-    if not len(model.base) and not len(model.blades):
-        remedy = "Take more steps, or add rules such as A -> F under 'interpretation:'."
-        raise InputError(start, f"step {last.number} has no F, G or TS to draw", remedy)
-    return turtle_page(model, title)
+    if observed and (
+        len(subjects) > 1 or not isinstance(subject, Result) or kind not in ("overview", "growth")
+    ):
+        raise InputError(
+            "--observed",
+            "measurements are drawn on a run's growth curves",
+            "Give one run, with --kind growth.",
+        )
+    if kind in ("side", "top") or (
+        kind == "overview" and (len(subjects) > 1 or not isinstance(subject, Result))
+    ):
+        return portraits.side_by_side(
+            [kinds.portrait_of(own, from_above=above) for own in subjects], from_above=above
+        )
+    if kind == "ages" and not isinstance(subject, Still):
+        return kinds.ages(subject)
+    if kind in ("taper", "light") and not isinstance(subject, Derivation):
+        return (kinds.taper if kind == "taper" else kinds.light)(subject)
+    if not isinstance(subject, Result):
+        raise InputError(
+            "--kind", f"{kind} needs a run or a species", "This can be drawn as side or top."
+        )
+    if kind in ("carbon", "stand"):
+        return (kinds.carbon if kind == "carbon" else kinds.stand)(subject)
+    return (kinds.growth if kind == "growth" else kinds.overview)(subject, observed)
 
 
-def other_programs_trees(target: Named, units: str | None) -> LString | None:
-    """The string of a tree file, unless the target is a grammar."""
-    from lignum.trees.opening import as_it_is
-    from lignum.trees.reading import find_skeleton
+def picture(figure: Figure, kind: str, dpi: int = 150) -> bytes:
+    """The same figure gives the same bytes."""
+    import matplotlib
 
-    is_file = os.path.isfile(target) and Path(target).suffix.lower() not in (".lsys", ".lpy")
-    skeleton = find_skeleton(target, units) if is_file else None
-    return None if skeleton is None else as_it_is(skeleton)
-
-
-def _save(figure: Figure, path: Path) -> None:
-    picture = io.BytesIO()
-    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=150)
-    write_output(path, picture.getvalue())
+    data, stamps = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    with matplotlib.rc_context({"svg.hashsalt": "lignum", "pdf.fonttype": 42}):
+        figure.savefig(data, format=kind, dpi=dpi, metadata=stamps.get(kind))
+    return data.getvalue()
 
 
 def plot(
-    target: Named | Result,
+    target: Named | Result | Sequence[Named | Result],
     out: Named | None = None,
     *,
+    kind: str = "overview",
+    observed: Named | None = None,
     steps: int | None = None,
+    years: int | None = None,
     seed: int = 0,
     set: Overrides = None,
+    weather: Named | None = None,
     species: Named | None = None,
     units: str | None = None,
 ) -> Figure:
-    """Draw a run with its growth curves, a printed tree, or a grammar, as PNG, SVG or PDF.
+    """Draw a run, a tree file, a species or a grammar, as PNG, SVG or PDF. See docs/pictures.md.
 
-    `steps` is the step of the run folder or the derivation. `seed` and `set` are for a grammar,
-    and `species` is for a printed tree with modules of its own.
+    `steps` is the step to draw. `years`, `seed`, `set` and `weather` are for a species or a
+    grammar, and `species` and `units` for a tree file.
     """
-    require_whole(steps=steps, seed=seed)
+    from lignum.observations import read_observations
+    from lignum.subjects import Request, open_subject
+
     if out is not None and Path(out).suffix[1:].lower() not in FORMATS:
         remedy = f"End its name with one of .{', .'.join(FORMATS)}."
         raise InputError(os.fspath(out), "cannot draw in this format", remedy)
-    if isinstance(target, Result):
-        figure = _run_figure(target)
-    elif is_run(target):
-        folder = RunFolder.open(target)
-        figure = _run_figure(stored_result(folder, chosen_step(folder, steps, "--steps")))
-    elif is_printed_tree(target):
-        figure = _tree_figure(tree_in_file(target, species), Path(target).name)
-    elif string := other_programs_trees(target, units):
-        figure = _tree_figure(string, Path(target).name)
-    else:
-        checked, surroundings = load(find_source(target), override_texts(set)), Surroundings(seed)
-        last = deque(steps_of(checked, steps, surroundings), maxlen=1)[0]
-        figure = _grammar_figure(checked, last, surroundings)
+    if kind.lower() not in KINDS:
+        raise InputError("--kind", f"unknown kind {quoted(kind)}", nearest(kind, KINDS))
+    targets = [target] if isinstance(target, str | os.PathLike | Result) else list(target)
+    if not 0 < len(targets) <= MAX_TARGETS:
+        raise InputError("plot", f"there are {len(targets)} targets", f"Give 1 to {MAX_TARGETS}.")
+    measured = None if observed is None else read_observations(observed)
+    request = Request(steps, years, seed, set, weather, species, units)
+    figure = _figure([open_subject(own, request) for own in targets], kind.lower(), measured)
     if out is not None:
-        _save(figure, Path(out))
+        write_output(Path(out), picture(figure, Path(out).suffix[1:].lower()))
     return figure

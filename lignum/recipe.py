@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from bridge.clock import Clock
 from bridge.management import Operation
-from bridge.species import Species
+from bridge.species import Species, with_fields
 from lignum.catalogue import load
 from lignum.climate.supply import Weather
 from lignum.stands.management_file import read_management
@@ -104,15 +104,19 @@ class Recipe:
     def operations(self) -> tuple[Operation, ...]:
         return read_management(self.management, self.names) if self.management else ()
 
+    def with_fields(self, *names: str) -> Recipe:
+        """The same, with more fields on every module that has named ones. They begin as -1."""
+        members = (replace(m, species=with_fields(m.species, names)) for m in self.members)
+        return replace(self, members=tuple(members))
+
     def simulation(self, threads: int | None = None) -> Simulation:
         from bridge.loop import Simulation
 
         @cache
         def seasons(kind: int, year: int) -> HalfHours:
             member = self.members[kind]
-            return member.weather.season(
-                member.species.parameters, self.seed, year - self.first_year + 1
-            )
+            earlier = self.first_year - 1 if member.weather.seasons else 0
+            return member.weather.season(member.species.parameters, self.seed, year - earlier)
 
         threads = threads or usable_cores()
         return Simulation(

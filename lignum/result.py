@@ -14,6 +14,7 @@ from lignum.recipe import Recipe
 from lignum.stands import tables
 from lignum.stands.tables import Columns, Ground, Measures
 from lignum.storage import as_one_string
+from lignum_core.arrays import Floats
 from lsys.string import LString
 
 if TYPE_CHECKING:
@@ -47,11 +48,11 @@ class Result:
         self,
         recipe: Recipe,
         steps: Sequence[Measures],
-        stands: tuple[Stand | None, Stand],
+        stands: tuple[Stand, Stand | None, Stand],
         folder: Path | None,
     ) -> None:
         self._recipe, self._steps = recipe, steps
-        self._previous, self._stand = stands
+        self._first, self._previous, self._stand = stands
         self.folder = folder
 
     @cached_property
@@ -74,6 +75,19 @@ class Result:
     def ground_light(self) -> pd.DataFrame:
         """A row for each year and square of ground, with the columns of ground_light.csv."""
         return _frame([tables.ground_table(year) for year in tables.by_year(self._steps)])
+
+    @cached_property
+    def _ages(self) -> Floats:
+        """In years, after each step."""
+        clock = self._recipe.clock
+        first = clock.steps_done(self._first)
+        periods = (clock.period(first + step) for step in range(len(self._steps)))
+        return np.array([float(period.year - 1 + period.start) for period in periods])
+
+    def _repr_png_(self) -> bytes:
+        from lignum.plotting import picture, plot
+
+        return picture(plot(self), "png", dpi=80)
 
     def __repr__(self) -> str:
         return f"<{self._recipe.name}, {describe(self._steps, self._stand)}>"

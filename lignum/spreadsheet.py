@@ -18,6 +18,7 @@ MAX_LINES_ABOVE_HEADER = 200
 _MAX_LINES_IN_A_CELL = 20
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "--", "---", ".", "?", "missing"}
+_MISSING |= {"#div/0!", "#value!", "#num!", "inf", "-inf"}
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 _NUMBERS = {  # by decimal mark
     ".": re.compile(rf"{NUMBER}|{_GROUPED % ','}(?:\.\d*)?"),
@@ -176,7 +177,8 @@ def _body(
             cause = f"this row has {len(cells)} cells, and the header {len(header)}"
             remedy = "With decimal commas, separate the cells by semicolons."
             raise InputError(source.line(number), cause, remedy)
-        widths.append(len(cells) if _is_numeric(cells) else 0)
+        is_total = cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
+        widths.append(len(cells) if _is_numeric(cells) and not is_total else 0)
         cells += [""] * (len(header) - len(cells))
         rows.append([cells[column] for column in keep])
         lines.append(number)
@@ -186,13 +188,15 @@ def _body(
 
 
 def _trimmed(table: Table, widths: list[int]) -> Table:
-    """Rows with no number are units if they come first, and notes if they come last."""
+    """Rows with no number are units and a logger's statistics at the top, and notes at the end."""
     numeric = np.flatnonzero(widths).tolist()
     if not numeric:
         return table.only([])
     header, first, last = list(table.header), numeric[0], numeric[-1]
     for column, unit in enumerate(table.rows[0] if first else ()):
-        header[column] += f" ({unit.strip('()[]')})" * bool(unit.strip("()[]"))
+        header[column] += f" ({unit.strip('()[]')})" * bool(unit.strip("()[]-"))
+    for column, statistic in enumerate(table.rows[1] if first > 1 else ()):
+        header[column] += f" {statistic}" * (statistic.lower() in ("min", "max", "std"))
     ends_early = last > first and widths[last] < min(widths[row] for row in numeric[:-1])
     return replace(table.only(range(first, last + 1)), header=header, ends_early=ends_early)
 

@@ -101,8 +101,8 @@ def _pack_plot(plot: Plot | None) -> Any:
 
 
 def _unpack_plot(values: Any) -> Plot:
-    west, south, width, depth, wraps, squares = values.tolist()
-    return Plot(west, south, width, depth, bool(wraps), int(squares))
+    west, south, width, depth, wraps, squares, stocked = values.tolist()
+    return Plot(west, south, width, depth, bool(wraps), int(squares), stocked)
 
 
 def pack_stand(stand: Stand) -> Arrays:

@@ -155,6 +155,7 @@ class Foliage:
     respiration: float = setting("maintenance, besides Farquhar's Rd", "1/yr", (0, 5), 0)
     filling: float = setting("share of its ellipse that a leaf fills", "", (0.05, 1), 1)
     aspect: float = setting("width of that ellipse over its length", "", (0.01, 1), 1)
+    lobes: int = setting("of a leaf, in pictures only", "", (1, 9), 1, kind="whole")
     needle_length: float = setting("length of foliage on a segment", "m", (0.001, 1), 0.05)
     needle_angle: float = setting("its angle from the axis", "deg", (1, 90), 45)
 

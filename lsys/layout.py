@@ -5,6 +5,7 @@ Branches are numbered along their axis from 1, so branch 3.2 is the second on th
 
 import re
 from collections.abc import Iterator
+from html import escape
 
 import numpy as np
 
@@ -19,6 +20,8 @@ DEEPEST_INDENT = 40
 _TWIG_WIDTH = 300  # a branch with no branches, and no more characters than this, stays on one line
 _NAME_COLOURS = (33, 35, 32, 36, 34, 31)
 _DIM = 2
+_INKS = ("#2f8a2f", "#b0348c", "#2d6cb0", "#7d4a9e", "#a86a1c", "#c8372d")
+MODULES_IN_A_NOTEBOOK = 2000
 
 
 def _paint(text: str, style: int) -> str:
@@ -117,3 +120,17 @@ def lay_out(
     texts = separate(string, module_texts(string, short=short))
     shown = _coloured(string, texts) if colour else texts
     return "\n".join(_indented(string, texts, shown, path)) if pretty else "".join(shown)
+
+
+def as_html(string: LString) -> str:
+    """The start of a string for a notebook, with each module's values as its tooltip."""
+    shown, spans = string.part(0, MODULES_IN_A_NOTEBOOK), []
+    for code, text in zip(shown.codes.tolist(), module_texts(shown), strict=True):
+        name = string.alphabet[code].name
+        colour = "#888" if name in TURNS or code <= CLOSE else _INKS[code % len(_INKS)]
+        label = escape(name if string.alphabet[code].named else text)
+        spans.append(f'<span style="color:{colour}" title="{escape(text)}">{label}</span>')
+    count = f"{len(string):,} modules" + f", of which the first {len(shown):,}" * (
+        len(shown) < len(string)
+    )
+    return f'<div>{count}:</div><div style="font-family:monospace">{"<wbr>".join(spans)}</div>'

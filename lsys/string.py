@@ -37,6 +37,11 @@ class LString:
         start = spell(self.part(0, 12))
         return f"<L-string of {len(self):,} modules: {start[:200]}{'...' * (len(self) > 12)}>"
 
+    def _repr_html_(self) -> str:
+        from lsys.layout import as_html
+
+        return as_html(self)
+
     def __iter__(self) -> Iterator[str]:
         """Each module as text."""
         return iter(module_texts(self))

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from lignum.climate.units import to_celsius, to_flux
 from lignum.spreadsheet import plain_words
 
 # For each role, patterns from the surest name to the loosest. They match lower-case words.
@@ -18,17 +19,17 @@ _ROLES = {
     ],
     "date": [r"date|datum|fecha|yyyy ?mm ?dd|obs(?:ervation)? date"],
     "clock": [r"time(?: of day)?|(?:uhr)?zeit|heure|hora|hh ?mm"],
-    "year": [r"year|yr|yyyy|jahr|annee"],
-    "month": [r"month|mon?|mm|monat|mois"],
-    "day": [r"day|dy|dd|tag|jour"],
+    "year": [r"year|yr|weyr|yyyy|jahr|annee"],
+    "month": [r"month|mon?|mm?|monat|mois"],
+    "day": [r"day|dy|dd?|tag|jour"],
     "day of year": [r"doy|yday|jday|day of (?:the )?year|julian(?: ?da(?:y|te))?|jd"],
     "hour": [r"hour|hr|hh|stunde"],
     "minute": [r"minutes?|min"],
     "temperature": [
-        r"ta f",
+        r"ta (?:pi )?f",
         rf"ta|tac|t2m|airt[cf]?|{_AIR}{_TEMP}|{_TEMP} ?(?:air|aire|out)|dry ?bulb(?: {_TEMP})?",
         rf"{_TEMP}|tmean|tavg|tave|tm|meant|tas",
-        r"ta (?:pi f|pi|f mds)",
+        r"ta (?:pi|f mds)",
         r"ta era",
         rf"(?:{_TEMP}|ta|tair|{_AIR}{_TEMP}c?) (?:hmp|hc|ee|cs)\w*|(?:hmp|hc2|ee181)\w* {_TEMP}",
     ],
@@ -39,12 +40,12 @@ _ROLES = {
         rf"(?:{_AIR}?{_TEMP}c?|ta|t2m|tas) ?max(?:imum)?|max(?:imum)? ?{_AIR}?{_TEMP}|tmmx|tx"
     ],
     "radiation": [
-        r"sw in f",
+        r"sw in (?:pi )?f",
         r"sw ?(?:in|down|dn)?|rg|rs|rsds|ghi|srad|slrk?w|allsky sfc sw dwn|global ?strahlung|"
         rf"(?:(?:global|solar|sol|short ?wave|sw|incoming|horizontal) ?)+(?:{_RADIATION}|in)?|"
-        r"rayonnement(?: global)?|radiacion(?: solar| global)?",
+        r"rayonnement(?: global)?|radiation global|radiacion(?: solar| global)?",
         rf"{_RADIATION}|slr(?:mj|kj)",
-        r"sw in (?:pi f|pi|f mds)",
+        r"sw in (?:pi|f mds)",
         r"sw in era",
         r".*(?:\bsw|\bcmp?\d|pyr|\bsr\d|\bslr|solar|"
         r"\brs[a-z]{0,4}\b|short ?wave|li ?200|incoming).*",
@@ -57,7 +58,7 @@ _ROLES = {
         rf"dhi|sw dif|allsky sfc sw diff|diffuse(?: horizontal)?(?: {_RADIATION})?"
     ],
     "diffuse par": [r"(?:ppfd|par) dif(?:fuse)?|diffuse (?:ppfd|par)"],
-    "day length": [r"dayl"],
+    "day length": [r"dayl(?: s)?"],
     "latitude": [r"lat(?:itude)?"],
     "longitude": [r"lon(?:g|gitude)?"],
 }
@@ -73,6 +74,11 @@ _ENDING = re.compile(
 _BEGINNING = re.compile(r"^(?:(?:avg|average|mean|daily|hourly|total|local|utc) )+")
 _DEGREES = r"(?:deg ?|degrees? |o)?(?:c|f|k|celsius|kelvin|fahrenheit)"
 _UNIT = re.compile(rf" (?:in )?({_DEGREES}|(?:[mk]?wh?|[um]?mol|[mk]?j)(?: ?c?m.*| s.*)?)$")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
+_QUALIFIER = re.compile(
+    r"^(?:min|max)(?:imum)?$|\b(?:mean|avg|average|air|soil|ground|water|leaf|canopy|surface|dew|wet|"
+    r"net|global|diffuse|direct|reflected|incoming|outgoing|longwave|std)\b"
+)
 LIGHTS, TEMPERATURES = ("radiation", "par"), ("temperature", "tmin", "tmax")
 
 
@@ -89,28 +95,42 @@ class Meaning(NamedTuple):
         return self.role in LIGHTS and self.rank == len(_ROLES[self.role]) - 1
 
 
+def _is_unit(text: str) -> bool:
+    return bool(to_celsius(text) or to_flux(text, 1, photons=False))
+
+
+def _label_and_unit(name: str) -> tuple[str, str]:
+    """What is in brackets is the unit, unless it qualifies the name, as in `Temp (soil)`."""
+    name = re.sub(
+        r"(?i)\bG\(h\)", "ghi", re.sub(r"(?i)(?<![a-z])-\s*\d+\s*c?m\b", " soil ", name[:200])
+    )
+    bracketed = [text.strip() for text in _BRACKETS.findall(name)]
+    qualifiers = [text for text in bracketed if _QUALIFIER.search(plain_words(text))]
+    others = [text for text in bracketed if text not in qualifiers and re.search(r"[^\W\d]", text)]
+    words = plain_words(" ".join([_BRACKETS.sub(" ", name), *qualifiers]))[:80]
+    trailing = _UNIT.search(words)
+    units = [*filter(_is_unit, others), *([trailing[1]] if trailing else []), *others]
+    return words, next(iter(units), "")
+
+
 def unit_in(name: str) -> str:
-    """The last text in brackets that is more than a number, or else what follows the name."""
-    bracketed = [text for text in re.findall(r"[(\[]([^()\[\]]*)", name) if not text.isdigit()]
-    trailing = _UNIT.search(plain_words(name))
-    return bracketed[-1].strip() if bracketed else trailing[1] if trailing else ""
+    return _label_and_unit(name)[1]
 
 
 def _stem(words: str) -> str:
-    return _BEGINNING.sub("", _ENDING.sub("", words))
+    return _BEGINNING.sub("", _ENDING.sub("", re.sub(r" 2 ?m\b", "", words)))
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(name: str) -> Meaning | None:
-    words = plain_words(re.split(r"[(\[]", name, maxsplit=1)[0])[:80]
-    found = []
-    for stem, unit in (
-        (_stem(words), unit_in(name) * bool(re.search(r"[(\[]", name))),
-        (_stem(_UNIT.sub("", words)), unit_in(name)),
-    ):
+    """The name is tried whole first, since the F of `TA_F` is no unit."""
+    (words, unit), found = _label_and_unit(name), []
+    trailing = _UNIT.search(words)
+    own_unit = "" if trailing and unit == trailing[1] else unit
+    for stem, its_unit in ((_stem(words), own_unit), (_stem(_UNIT.sub("", words)), unit)):
         for role, patterns in _PATTERNS.items():
             ranks = [rank for rank, pattern in enumerate(patterns) if pattern.fullmatch(stem)]
-            found += [Meaning(role, rank, stem, unit) for rank in ranks[:1]]
+            found += [Meaning(role, rank, stem, its_unit) for rank in ranks[:1]]
     sure = [meaning for meaning in found if not meaning.is_loose]
     return next(iter(sure or ([] if _NOT_SUNLIGHT.search(words) else found[::-1])), None)
 

@@ -44,6 +44,8 @@ def time_columns(columns: Columns) -> dict[str, int]:
         return _as_named(columns)
     roles = ("start", "stamp", "date", "clock", *_PARTS)
     found = {role: column for role in roles if (column := columns.first(role)) is not None}
+    if "hour" in found and columns.table.header[found["hour"] + 1 :][:1] in (["mm"], ["MM"], ["m"]):
+        found.setdefault("minute", found["hour"] + 1)
     if "day" in found and not _is_short_number(columns.table, found["day"]):
         found.setdefault("date", found.pop("day"))
     elif "day" in found and "month" not in found:

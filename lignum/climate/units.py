@@ -37,7 +37,8 @@ def to_flux(unit: str, seconds: float, *, photons: bool) -> float | None:
 
     An amount with no time is the sum over a row's `seconds`.
     """
-    words = re.sub(r"\b(?:photons?|quanta|per|par)\b| ", "", plain_words(unit))
+    words = re.sub(r"\bsq(?:uare)? ?(c?m)\w*", r"\g<1>2", plain_words(unit))
+    words = re.sub(r"\b(?:photons?|quanta|per|par)\b| ", "", words)
     found = _FLUX.fullmatch(re.sub(r"^(?:ly|langleys?)", "calcm2", words))
     if not found:
         return None

@@ -1,77 +1,96 @@
-"""What there is to draw of a tree or of a plain grammar's string."""
+"""What there is to draw of trees or of a plain grammar's string, for the figures and the viewer."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from bridge import turtle
 from bridge.view import TreeView
 from bridge.walk import DRAWING_ACTIONS, Walk
-from lignum_core.arrays import Floats, Vectors
+from lignum.trees.outlines import USUAL_NEEDLE_REACH
+from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.parameters import Foliage
 from lsys.string import LString
 
-# Half of a broad, pointed blade of area 1, from the stalk to the tip: along the midrib, and across.
-_HALF_BLADE = np.array([[0, 0], [-0.02, 0.33], [0.14, 0.55], [0.45, 0.52], [0.9, 0.23], [1.35, 0]])
-_BLADE = np.vstack([_HALF_BLADE, _HALF_BLADE[-2:0:-1] * [1, -1]])
-# Half of a shoot of length 1, whose needles point forwards.
-_TEETH = [point for at in np.arange(6) / 7 for point in ([at, 0.2], [at + 0.25, 1])]
-_HALF_BRUSH = np.array([*_TEETH, [0.85, 0.15], [1, 0]])
-_BRUSH = np.vstack([_HALF_BRUSH, _HALF_BRUSH[-2::-1] * [1, -1]])
 
-
-@dataclass(frozen=True)
-class Model:
-    """Straight pieces of wood, each with a colour's number, and leaves, each with its light."""
+class Wood(NamedTuple):
+    """Straight pieces, which taper from `radius` to `top`. `module` is the place in the string."""
 
     base: Vectors
     tip: Vectors
     radius: Floats
-    colour: Floats
-    blades: Sequence[Vectors] | Floats  # polygons
+    top: Floats
+    colour: Floats  # the pen's number
+    needles: Floats  # how far they reach from the wood
     light: Floats
+    module: Indices
+
+
+class Blades(NamedTuple):
+    base: Vectors
+    midrib: Vectors
+    normal: Vectors
+    area: Floats
+    lobes: Indices
+    light: Floats
+    module: Indices
+
+
+@dataclass(frozen=True)
+class Model:
+    wood: Wood
+    blades: Blades
+    polygons: list[Vectors] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.wood.radius) + len(self.blades.area) + len(self.polygons)
 
 
 def joined(models: Iterable[Model]) -> Model:
     parts = list(models)
-    base, tip, radius, colour, light = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("base", "tip", "radius", "colour", "light")
-    )
-    return Model(base, tip, radius, colour, [b for part in parts for b in part.blades], light)
+    wood = Wood._make(map(np.concatenate, zip(*(part.wood for part in parts), strict=True)))
+    blades = Blades._make(map(np.concatenate, zip(*(part.blades for part in parts), strict=True)))
+    return Model(wood, blades, [polygon for part in parts for polygon in part.polygons])
 
 
 def unit_vectors(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-300)
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
-def _blades(stalk_end: Vectors, midrib: Vectors, normal: Vectors, area: Floats) -> Floats:
-    across, size = np.cross(normal, midrib), np.sqrt(area)[:, None, None]
-    outline = _BLADE[:, :1] * midrib[:, None] + _BLADE[:, 1:] * across[:, None]
-    return np.asarray(stalk_end[:, None] + size * outline)
-
-
-def _brushes(view: TreeView, reach: float) -> Floats:
-    """Each needled shoot as a ragged outline that faces the viewer, thinner as it loses needles."""
-    segments, shape = view.trees.segments, view.shape
-    leafy = segments.foliage > 0
-    base, along = shape.segment_base[leafy], (shape.segment_tip - shape.segment_base)[leafy]
-    width = reach * np.clip(1.1 - 0.15 * view["TS", "age"][leafy], 0.4, 1) + segments.radius[leafy]
-    across = unit_vectors(np.cross(along, [0.01, 1, 0.01])) * width[:, None]
-    along = along + unit_vectors(along) * reach
-    return base[:, None] + _BRUSH[:, :1] * along[:, None] + _BRUSH[:, 1:] * across[:, None]
-
-
-def tree_model(view: TreeView, needle_reach: float = 0.035) -> Model:
-    shape, trees = view.shape, view.trees
-    leaves = _blades(shape.leaf_base, shape.leaf_midrib, shape.leaf_normal, trees.leaf_area)
-    of_needles = (
-        0.65 * view["TS", "light"][trees.segments.foliage > 0]
-    )  # they are darker than leaves
-    light = np.concatenate([view["Leaf", "light"], of_needles])
-    blades, radius = [*leaves, *_brushes(view, needle_reach)], trees.segments.radius
-    return Model(shape.segment_base, shape.segment_tip, radius, 0 * radius, blades, light)
+def tree_model(view: TreeView, foliage: Foliage | None = None) -> Model:
+    """A segment tapers to the thickest that it carries. Needles thin out with their age."""
+    shape, trees, segments = view.shape, view.trees, view.trees.segments
+    carried = np.zeros(len(segments.radius) + 1)
+    np.maximum.at(carried, segments.parent, segments.radius)
+    top = np.clip(carried[:-1], 0.6 * segments.radius, segments.radius)
+    reach = (foliage.needle_reach if foliage else USUAL_NEEDLE_REACH) * (segments.foliage > 0)
+    reach = reach * np.clip(1.1 - 0.12 * view["TS", "age"], 0.5, 1)
+    at = [view.string.positions(view.code[name]) for name in ("TS", "Leaf")]
+    lobes = np.full(len(trees.leaf_area), foliage.lobes if foliage else 1)
+    return Model(
+        Wood(
+            shape.segment_base,
+            shape.segment_tip,
+            segments.radius,
+            top,
+            0 * top,
+            reach,
+            view["TS", "light"],
+            at[0],
+        ),
+        Blades(
+            shape.leaf_base,
+            shape.leaf_midrib,
+            shape.leaf_normal,
+            trees.leaf_area,
+            lobes,
+            view["Leaf", "light"],
+            at[1],
+        ),
+    )
 
 
 def _polygons(walk: Walk, base: Vectors, tip: Vectors) -> Iterator[Vectors]:
@@ -80,12 +99,8 @@ def _polygons(walk: Walk, base: Vectors, tip: Vectors) -> Iterator[Vectors]:
     marks: list[tuple[int, str, Floats]] = []
     for code in np.flatnonzero(string.alphabet.flags("{}.Ff")).tolist():
         name, rows = string.alphabet[code].name, walk.rows(code)
-        marks += zip(
-            string.positions(code).tolist(),
-            itertools.repeat(name),
-            (tip if name in "Ff" else base)[rows],
-            strict=False,
-        )
+        points = (tip if name in "Ff" else base)[rows]
+        marks += zip(string.positions(code).tolist(), itertools.repeat(name), points, strict=False)
     started: list[list[Floats]] = []
     for _, name, point in sorted(marks, key=lambda mark: mark[0]):
         if name == "{":
@@ -100,20 +115,43 @@ def turtle_model(string: LString, angle: float) -> Model:
     """The turtle's drawing. Lines are as thin as can be, unless the string gives widths."""
     walk = Walk(string, DRAWING_ACTIONS, angle)
     base, heading, pen = walk.geometry()
-    (length, area), is_line = np.zeros((2, len(base))), np.zeros(len(base), bool)
+    (length, area), is_line, module = (
+        np.zeros((2, len(base))),
+        np.zeros(len(base), bool),
+        np.zeros(len(base), np.int64),
+    )
     width = np.where(pen[:, 0] < 0, -pen[:, 0] * 0.7 * (pen[:, 0] != -1).any(), pen[:, 0])
     for code in np.flatnonzero(
         np.isin(walk.actions, [turtle.SEGMENT, turtle.MOVE, turtle.LEAF])
     ).tolist():
         rows, table = walk.rows(code), string.table(code)
+        module[rows] = string.positions(code)
         if walk.actions[code] == turtle.LEAF:
             area[rows] = np.abs(table[0]) if table else 0.25
             continue
         length[rows], is_line[rows] = walk.operands(code)[0], walk.actions[code] == turtle.SEGMENT
         width[rows] = 2 * table[1] if len(table) > 1 else width[rows]
-    tip, leaves = base + heading * length[:, None], area > 0
-    normal = unit_vectors(np.cross(heading[leaves], np.cross([0.05, -1, 0.05], heading[leaves])))
-    blades = list(_blades(base[leaves], heading[leaves], normal, area[leaves]))
-    blades += _polygons(walk, base, tip) if string.alphabet.flags("{").any() else []
-    light = np.full(len(blades), 0.8)
-    return Model(base[is_line], tip[is_line], width[is_line] / 2, pen[is_line, 1], blades, light)
+    tip, leaf, radius = base + heading * length[:, None], area > 0, np.abs(width[is_line]) / 2
+    normal = unit_vectors(np.cross(heading[leaf], np.cross([0.05, -1, 0.05], heading[leaf])))
+    return Model(
+        Wood(
+            base[is_line],
+            tip[is_line],
+            radius,
+            radius,
+            pen[is_line, 1],
+            0 * radius,
+            0 * radius,
+            module[is_line],
+        ),
+        Blades(
+            base[leaf],
+            heading[leaf],
+            normal,
+            area[leaf],
+            np.ones(leaf.sum(), np.int64),
+            np.full(leaf.sum(), 0.8),
+            module[leaf],
+        ),
+        list(_polygons(walk, base, tip)) if string.alphabet.flags("{").any() else [],
+    )

@@ -147,7 +147,7 @@ def _require_ground(x: np.ndarray, y: np.ndarray, layout: Layout) -> None:
     spans = round(float(np.ptp(x)), 6), round(float(np.ptp(y)), 6)
     if layout.size and any(span >= side for span, side in zip(spans, layout.size, strict=True)):
         cause = f"the trees span {spans[0]:g} by {spans[1]:g} m, and do not fit within their ground"
-        raise InputError("--plot", cause, "Give a larger --plot, or leave out --spacing.")
+        raise InputError("--plot", cause, "Give them more ground than that.")
 
 
 def plant(

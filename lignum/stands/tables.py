@@ -37,7 +37,7 @@ class Ground:
     @classmethod
     def of(cls, stand: Stand) -> "Ground":
         flags = [np.full(len(cohort.trees), bool(cohort.plot)) for cohort in stand.cohorts]
-        return cls(sum(plot.area for plot in stand.plots) / HECTARE, stand.in_order(flags) > 0)
+        return cls(sum(plot.stocked for plot in stand.plots) / HECTARE, stand.in_order(flags) > 0)
 
     def per_hectare(self, values: NDArray[Any]) -> float:
         return float(values[self.counted].sum() / self.hectares) if self.hectares else np.nan
@@ -59,13 +59,11 @@ def _heights(last: Columns, ground: Ground) -> dict[str, float]:
 
 def _light(year: Sequence[Measures], ground: Ground) -> dict[str, float]:
     """Each is found on its own but the last, which is what remains: mostly reflected light."""
-    lights, area = (
-        [light for step in year for light in step.ground],
-        HECTARE * ground.hectares or np.nan,
-    )
+    lights = [light for step in year for light in step.ground]
+    area = sum(plot.area for plot in dict.fromkeys(light.plot for light in lights)) or np.nan
     above = sum(light.above * light.plot.area for light in lights) / area
     sidelight = sum(light.sidelight for light in lights) / area
-    absorbed = sum(ground.per_hectare(step.summary["absorbed_mol"]) for step in year) / HECTARE
+    absorbed = sum(step.summary["absorbed_mol"][ground.counted].sum() for step in year) / area
     on_ground = sum(light.on_plot for light in lights) / area
     return {
         "arriving_mol_m2": above + sidelight,

@@ -87,7 +87,8 @@ def _without_unsound_attributes(skeleton: Skeleton, source: Source) -> Skeleton:
     known = {name: v for name, v in skeleton.known.items() if ((v >= 0) & (v < 1e4)).all()}
     for name in sorted({"heartwood", "foliage"} & (skeleton.known.keys() - known.keys())):
         note(source, f"its {name} is left out, since some values are missing or out of range")
-    return replace(skeleton, known=known)
+    oldest = float(np.round(known["age"].max())) if "age" in known else 0
+    return replace(skeleton, known=known, age=skeleton.age or oldest)
 
 
 def checked(skeleton: Skeleton, source: Source, lines: Sequence[int]) -> Skeleton:

@@ -21,6 +21,7 @@ class Plot:
     depth: float
     wraps: bool
     map_squares: int  # at most
+    stocked: float  # m² that the trees stand for, which is less if their rows lie askew
 
     @property
     def area(self) -> float:

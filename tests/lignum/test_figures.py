@@ -8,7 +8,7 @@ from lignum.figures.model import turtle_model
 
 @pytest.mark.parametrize("name", lignum.list_builtins())
 def test_every_built_in_draws_something(here, name):
-    lignum.plot(name, "figure.png", steps=8 if name.startswith(("scots", "sugar")) else None)
+    lignum.plot(name, "figure.png", years=2)
     below_the_title = imread("figure.png")[60:, :, :3]
     assert 0.003 < (below_the_title.min(axis=2) < 0.8).mean() < 0.6
 
@@ -29,7 +29,7 @@ def test_a_name_is_never_taken_for_mathematics(here):
 
 
 def test_the_snowflake_closes_and_has_its_length():
-    model = turtle_model(lignum.derive("koch-snowflake", 3), 60)
+    model = turtle_model(lignum.derive("koch-snowflake", 3), 60).wood
     assert model.tip[-1] == pytest.approx([0, 0, 0], abs=1e-9)
     assert np.linalg.norm(model.tip - model.base, axis=1).sum() == pytest.approx(3 * 4**3)
     assert np.ptp(model.tip[:, 0]) == pytest.approx(27)
@@ -37,6 +37,6 @@ def test_the_snowflake_closes_and_has_its_length():
 
 def test_pen_moves_and_polygons():
     model = turtle_model(lignum.derive("axiom: !(2) F(3) [! +F] f |G {.f+f}\n", 0), 90)
-    assert model.tip == pytest.approx(np.array([[0, 0, 3], [-1, 0, 3], [0, 0, 3]]))
-    assert model.radius == pytest.approx([1, 0.7, 1])
-    assert model.blades[0][-2:] == pytest.approx(np.array([[0, 0, 2], [1, 0, 2]]))
+    assert model.wood.tip == pytest.approx(np.array([[0, 0, 3], [-1, 0, 3], [0, 0, 3]]))
+    assert model.wood.radius == pytest.approx([1, 0.7, 1])
+    assert model.polygons[0][-2:] == pytest.approx(np.array([[0, 0, 2], [1, 0, 2]]))

@@ -165,6 +165,21 @@ def test_the_ground_of_a_stand_file(grow, table, square_metres):
     assert stand.stems_ha[0] == pytest.approx(1e4 * table.count("\n") / square_metres)
 
 
+@pytest.mark.parametrize("angle", [0, 30, -40])
+@pytest.mark.parametrize("rows", [1, 6])
+def test_surveyed_rows_are_neither_straight_nor_square_to_the_compass(grow, here, angle, rows):
+    draw, (along, across) = np.random.default_rng(0), np.indices((8, rows)).reshape(2, -1)
+    places = (2 * along + 3j * across + draw.normal(0, 0.02, (len(along), 2)) @ [1, 1j]) * np.exp(
+        1j * np.radians(angle)
+    )
+    (here / "plan.txt").write_text("age 1: thin every 3rd row")
+    result = grow(
+        "x,y\n" + "".join(f"{p.real},{p.imag}\n" for p in places), "sapling", 1, manage="plan.txt"
+    )
+    assert result.stand.stems_ha[0] == pytest.approx(1e4 / (6 if rows > 1 else 4), rel=0.06)
+    assert (result.summary.groupby("tree").last().alive == 0).tolist() == (across % 3 == 2).tolist()
+
+
 def test_suppressed_trees_die():
     result = lignum.run("cottonwood-stand", 6, grid="5x5", spacing=0.3, wrap=True)
     summary = result.summary

@@ -110,6 +110,22 @@ def test_one_tree_in_every_format(here, content):
     assert info(here, content) == pytest.approx(FORK)
 
 
+def test_a_seedling_is_not_taken_for_a_giant(here):
+    seedling = (
+        MTG.replace("100\t100", "15\t4")
+        .replace("100\t0\t100\t20", "5\t0\t15\t1")
+        .replace("200\t80", "30\t3")
+    )
+    assert info(here, seedling)["height_m"] == pytest.approx(0.3)
+
+
+def test_heartwood_has_its_own_unit(here):
+    info(here, CSV.replace("order", "heartwood_radius_mm"))
+    assert read_skeleton("tree.dat", None).known["heartwood"] == pytest.approx(
+        [0.001, 0.001, 0.002]
+    )
+
+
 def test_units_are_assumed_aloud_or_given(here):
     with pytest.warns(lignum.InputWarning, match="in cm, and thicknesses in mm"):
         info(here, MTG)
@@ -289,13 +305,13 @@ def test_sapwood_and_foliage_follow_the_pipe_model(here):
 @pytest.mark.parametrize("species", ["cottonwood", "scots-pine", "sugar-maple"])
 def test_an_exported_tree_grows_on_resumes_and_prints(here, species):
     lignum.export(grown(species), "tree.mtg")
-    whole = lignum.run(species, 2, from_="tree.mtg")
-    lignum.run(species, 1, from_="tree.mtg", out="run")
+    whole = lignum.run(species, 5, from_="tree.mtg")
+    lignum.run(species, 4, from_="tree.mtg", out="run")
     (here / "tree.txt").write_text(lignum.show("run"))
     assert (
-        lignum.resume("run", 2).string
+        lignum.resume("run", 5).string
         == whole.string
-        == lignum.run(species, 2, from_="tree.txt").string
+        == lignum.run(species, 5, from_="tree.txt").string
     )
     assert whole.summary.height_m.iloc[-1] > whole.summary.height_m[0]
 

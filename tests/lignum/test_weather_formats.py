@@ -386,6 +386,49 @@ def test_lookalike_columns_are_not_taken(name):
     assert meaning_of(name) is None
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("date,Temp (min) [C],Temp (max) [C],srad", "10,22,15"),
+        ("date,Air temperature (°C) max,Air temperature (°C) min,srad", "22,10,15"),
+        ("date,Temp (soil) (C),Temp (air) (C),Radiation (net),Radiation (global)", "5,16,9,15"),
+        ("date,Temp -5cm,Temp 2m,srad", "5,16,15"),
+        (
+            "time,temperature_2m_max (°C),temperature_2m_min (°C),shortwave_radiation_sum (MJ/m²)",
+            "22,10,15",
+        ),
+        ('date,"Temp, °F (LGR S/N: 1)",Sol Rad (W/sq.m)', "60.8,173.6111"),
+        ("date,TA_1_1_1,TA_PI_F_1_1_1,G(h)", "5,16,15"),
+        ("date,temp,srad\n,-,-", "16,15"),
+    ],
+)
+def test_names_with_qualifiers(here, header, row):
+    found = describe(here, daily(header + "\n", "{d}," + row) + "Total,1,1\n")
+    assert (found["mean_temperature_c"], found["mean_shortwave_mj_day"]) == pytest.approx((16, 15))
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Latitude: 33 54 00 S  Longitude: 70 36 00 W",
+        "Latitude: \u221233.9, Longitude: \u221270.6",
+        "Latitude (S): 33.9, Longitude (°W): 70.6",
+        "lat S33.9 lon W70.6",
+        "Lat 33°54'S, Long 70°36'00\"W",
+        "Latitude (+N, -S) = -33.9; Longitude 289.4",
+        "Latitude (°S),Longitude (°W)\n33.9,70.6",
+    ],
+)
+def test_the_hemisphere_is_kept(here, title):
+    found = describe(here, daily(f"{title}\ndate,temp,srad\n", "{d},16,15"))
+    assert (found["latitude"], found["longitude"]) == pytest.approx((-33.9, -70.6))
+
+
+def test_mm_after_hh_is_the_minute(here):
+    text = table("YYYY,MM,DD,hh,mm,temp,rad", "{0:%Y,%m,%d,%H,%M},{1},{2}", minutes=30)
+    assert describe(here, text)["step_minutes"] == 30
+
+
 def test_the_command(command, here):
     (here / "w.WTH").write_text(DAILY["DSSAT"])
     assert json.loads(command("weather", "w.WTH", "--json").stdout)["mean_par_mol_day"] is None

@@ -17,9 +17,11 @@ from lignum_core.parameters import Weather
 from lsys.errors import InputError, Source, quoted
 
 _DEGREES = (
-    r"[^\w\n-]{0,6}(?:\([^)]*\)[^\w\n-]{0,4})?(-?\d+(?:[.,]\d+)?)"  # after any unit in brackets
-    r"(?:\s*°\s*(\d+(?:\.\d+)?)['\u2032](?:\s*([\d.]+)\")?)?"  # minutes and seconds
-    r" *°? *([NSEW]\b)?"
+    r"[^\w\n(-]{0,6}(?:\((?P<unit>[^)]*)\)[^\w\n"
+    r"-]{0,4})?(?P<first>[NSEW] ?)?(?P<degrees>-?\d+(?:[.,]\d+)?)"
+    r"(?:(?:\s*°\s*|[ :](?=[\d .:]+[NSEW]\b))(?P<minutes>\d\d?(?:\.\d+)?)"
+    r"(?:['\u2032 :]+(?P<seconds>\d\d?(?:\.\d+)?))?)?"
+    r"[ °'\u2032\u2033\"]*(?:deg\w* )?(?P<last>(?:[NSEW]|north|south|east|west)\b)?"
 )
 _ROLES = {"time": (), "temperature": TEMPERATURES, "radiation": LIGHTS}
 
@@ -37,12 +39,20 @@ def _present(cells: list[str], settings: Weather) -> list[str]:
 
 
 def _stated(text: str, word: str) -> float:
-    found = re.search(rf"(?i)\b(?:{word})\b{_DEGREES}", text)
+    found = re.search(rf"(?i)\b(?:{word})\b{_DEGREES}", re.sub("[\u2212\u2013]", "-", text))
     if not found:
         return math.nan
-    degrees = float(found[1].replace(",", "."))
-    degrees += math.copysign(float(found[2] or 0) / 60 + float(found[3] or 0) / 3600, degrees)
-    return -abs(degrees) if (found[4] or "").upper() in ("S", "W") else degrees
+    degrees = float(found["degrees"].replace(",", "."))
+    degrees += math.copysign(
+        float(found["minutes"] or 0) / 60 + float(found["seconds"] or 0) / 3600, degrees
+    )
+    sides = (plain_words(found[group] or "").split()[-1:] for group in ("first", "last", "unit"))
+    signed = "-" in (found["unit"] or "")  # as in (+N, -S)
+    return (
+        -abs(degrees)
+        if not signed and any(set(s) & {"s", "w", "south", "west"} for s in sides)
+        else degrees
+    )
 
 
 def _station(table: Table) -> Station:
@@ -51,7 +61,7 @@ def _station(table: Table) -> Station:
     cells = [split_cells(line, table.separator) for line in lines]
     pairs = [*pairwise(cells), (list(table.header), list(table.rows[0]))]
     in_tables = [
-        f"{meaning.role} {value}"
+        f"{meaning.role} ({meaning.unit}) {value}"
         for names, values in pairs
         if {"latitude", "longitude"} <= roles_in(names)
         for name, value in zip(names, values, strict=False)

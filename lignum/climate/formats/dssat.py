@@ -26,7 +26,10 @@ def _station(source: Source, lines: list[str]) -> Station:
         if re.match(r"(?i)@.*LAT\b", line):
             below = next((text for text in lines[number:] if text.strip()), "")
             cells = _by_name(line, below, re.compile(rf"{_VALUE.pattern}(?![A-Za-z])|\w+"))
-            texts = (cells.get(name) or cells.get(f"W{name}", "") for name in ("LAT", "LONG"))
+            texts = (
+                cells.get(name) or cells.get(f"WTH{name}") or cells.get(f"W{name}", "")
+                for name in ("LAT", "LONG")
+            )
             north, east = (
                 float(t.replace(",", ".")) if _VALUE.fullmatch(t) else math.nan for t in texts
             )
@@ -48,13 +51,17 @@ def _year(date: str, before: int) -> int:
 
 def find(source: Source) -> Found | None:
     top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
-    first = next((n for n, line in enumerate(top, 1) if re.match(r"(?i)@\s*DATE\b", line)), None)
+    first = next(
+        (n for n, line in enumerate(top, 1) if re.match(r"(?i)@\s*(DATE|WEYR)\b", line)), None
+    )
     if first is None:
         return None
     header, rows, numbers, year, widths = top[first - 1], [], [], 0, []
     for number, line in enumerate(source.text.split("\n")[first:], first + 1):
         if line.strip() and not line.lstrip().startswith(("!", "*", "@", "$")):
             cells = _by_name(header, line.partition("!")[0], _VALUE)
+            if "WEYR" in cells:
+                cells["DATE"] = cells["WEYR"] + cells.get("WEDAY", "").zfill(3)
             if not re.fullmatch(r"\d{4,5}|\d{7}", cells.get("DATE", "")):
                 raise InputError(
                     source.line(number), "cannot read this row's date", "Write YYDDD or YYYYDDD."

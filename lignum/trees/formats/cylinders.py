@@ -110,6 +110,11 @@ def read(source: Source, units: Units | None) -> Skeleton | None:
     ]
     names = [name for name in ("heartwood", "foliage", "light", "age", "vigour") if name in values]
     known: dict[str, Floats] = {name: values[name] for name in names}
+    if "heartwood" in known:
+        known["heartwood"] = known["heartwood"] * METRES[found["heartwood"][1] or units.thickness]
+        table.require(
+            ~(known["heartwood"] > radius * 1.001), "the heartwood is wider than the wood"
+        )
     numbers = (
         {name: n for n, name in enumerate(dict.fromkeys(table.texts(trees[0])))} if trees else {}
     )

@@ -6,13 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from lignum.trees.outlines import blade_corners, leaf_outline
 from lignum.trees.skeleton import ATTRIBUTES, Skeleton, directions
 from lignum_core.arrays import Floats, Indices, Vectors
 
 SIDES = 8
-BLADE = np.array(
-    [[0, 0], [0.14, 0.52], [0.62, 0.47], [1.4, 0], [0.62, -0.47], [0.14, -0.52]]
-)  # area 1
 NEEDLES_ON_A_SHOOT = 24
 _BARK, _GREEN = (104, 84, 64, 255), (70, 125, 46, 255)
 _Y_UP = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
@@ -56,17 +54,11 @@ def _wood(skeleton: Skeleton) -> tuple[Floats, Indices]:
     return corners, np.vstack([np.column_stack(columns) for columns in faces])
 
 
-def _blades(skeleton: Skeleton) -> tuple[Floats, Indices]:
-    leaves, fan = skeleton.leaves, np.arange(1, len(BLADE) - 1)
-    x, y = BLADE.T
-    outline = (
-        x[:, None] * leaves.midrib[:, None]
-        + y[:, None] * np.cross(leaves.normal, leaves.midrib)[:, None]
-    )
-    size = np.sqrt(leaves.area / (abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2))[:, None, None]
-    return (skeleton.tip[leaves.segment] + leaves.stalk)[:, None] + size * outline, np.column_stack(
-        [0 * fan, fan + 1, fan]
-    )
+def _blades(skeleton: Skeleton, lobes: int) -> tuple[Floats, Indices]:
+    leaves, fan = skeleton.leaves, np.arange(1, len(leaf_outline(lobes)) - 1)
+    base = skeleton.tip[leaves.segment] + leaves.stalk
+    corners = blade_corners(base, leaves.midrib, leaves.normal, leaves.area, lobes)
+    return corners, np.column_stack([0 * fan, fan + 1, fan])
 
 
 def _needles(skeleton: Skeleton, shoots: Indices, length: float) -> tuple[Floats, Indices]:
@@ -89,14 +81,12 @@ def _needles(skeleton: Skeleton, shoots: Indices, length: float) -> tuple[Floats
 
 def triangles_of(skeleton: Skeleton) -> int:
     needles = NEEDLES_ON_A_SHOOT * np.count_nonzero(skeleton.value("foliage"))
-    return int(
-        (4 * SIDES - 4) * len(skeleton) + (len(BLADE) - 2) * len(skeleton.leaves.area) + needles
-    )
+    return int((4 * SIDES - 4) * len(skeleton) + 8 * len(skeleton.leaves.area) + needles)
 
 
-def surface_of(skeleton: Skeleton, needle_length: float) -> Surface:
+def surface_of(skeleton: Skeleton, needle_length: float, lobes: int) -> Surface:
     shoots = np.flatnonzero(skeleton.value("foliage"))
-    parts = _wood(skeleton), _blades(skeleton), _needles(skeleton, shoots, needle_length)
+    parts = _wood(skeleton), _blades(skeleton, lobes), _needles(skeleton, shoots, needle_length)
     owners, faces, start = (np.arange(len(skeleton)), skeleton.leaves.segment, shoots), [], 0
     for corners, pattern in parts:
         count, each = corners.shape[:2]

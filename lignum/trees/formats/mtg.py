@@ -35,6 +35,7 @@ FEATURES = {
     "age": "Age",
     "vigour": "Vigour",
 }
+_USUAL_HEIGHT = 4.0  # m
 _USUAL_SLENDERNESS = 60  # a tree's height over its greatest diameter
 
 
@@ -77,20 +78,22 @@ def _inherited(values: Floats, parent: Indices) -> Floats:
 
 
 def _units(source: Source, tops: Vectors, diameters: Floats) -> Units:
-    """Those that our own files state; or else cm, and what gives the stem a usual slenderness."""
+    """Those that our own files state; or else those that make the most usual tree."""
     if stated := re.search(
         r"# coordinates in (c?m|mm), diameters in (c?m|mm)\b", source.text[:1000]
     ):
         return Units(stated[1], stated[2])
-    extent = float(np.ptp(tops[:, 2]))
-    length = "m" if extent < 40 else "cm" if extent < 6000 else "mm"
-    slenderness = (
-        max(extent, 1e-9) * METRES[length] / max(float(diameters.max()), 1e-9) / _USUAL_SLENDERNESS
-    )
-    return assume(
-        source,
-        Units(length, min(("mm", "cm", "m"), key=lambda u: abs(np.log(slenderness / METRES[u])))),
-    )
+    extent, thickest = max(float(np.ptp(tops[:, 2])), 1e-9), max(float(diameters.max()), 1e-9)
+
+    def oddness(units: Units) -> float:
+        height = extent * METRES[units.length]
+        slenderness = height / (thickest * METRES[units.thickness])
+        return (
+            abs(np.log(slenderness / _USUAL_SLENDERNESS)) + abs(np.log(height / _USUAL_HEIGHT)) / 2
+        )
+
+    choices = [("cm", "mm"), ("cm", "cm"), ("mm", "mm"), ("m", "m"), ("m", "cm"), ("m", "mm")]
+    return assume(source, min(map(Units._make, choices), key=oddness))
 
 
 def _features(table: Table, width: int) -> dict[str, Floats]:

@@ -1,0 +1,145 @@
+"""Curves and bars, each drawn on axes that it is given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from bridge.view import TreeView
+from lignum.observations import QUANTITIES, Observations, over_time
+from lignum.result import Result
+from lignum.stands.tables import by_year
+
+_CURVES = {
+    "height (m)": {"height_m": ("top", "#2d6cb0"), "crown_base_m": ("crown base", "#8fb3d9")},
+    "dry mass (kg)": {
+        "stem_kg": ("stem", "#544536"),
+        "branch_kg": ("branches", "#b5803a"),
+        "root_kg": ("roots", "#9a9a9a"),
+    },
+    "leaf area (m²)": {"leaf_area_m2": ("leaf area", "#3f7d2c")},
+}
+PANELS = list(_CURVES)
+MOST_STEMS = 30
+_LAYERS = 20
+
+
+def tidy(axes: Axes, across: str, up: str) -> None:
+    axes.set(xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    if across.startswith("age"):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(axis="y", alpha=0.25)
+    if len(axes.get_legend_handles_labels()[0]) > 1:
+        axes.legend(frameon=False)
+
+
+def panels_for(
+    observed: Observations | None, usual: Sequence[str]
+) -> dict[str, dict[str, tuple[str, str]]]:
+    """The `usual` panels, and those of any other quantity that was observed."""
+    seen = dict.fromkeys(observed.quantity if observed else ())
+    panels = {
+        label: own for label, own in _CURVES.items() if label in usual or set(own) & set(seen)
+    }
+    for name in (name for name in seen if not any(name in own for own in panels.values())):
+        unit = QUANTITIES[name]
+        words = name.replace("_", " ").removesuffix(f" {unit}")
+        label = f"{words} ({unit.replace('mg', 'Mg').replace(' ', '/')})" if unit else words
+        panels[label] = {name: ("simulated", "#2d6cb0")}
+    return panels
+
+
+def draw_growth(
+    axes: Axes,
+    result: Result,
+    label: str,
+    curves: dict[str, tuple[str, str]],
+    observed: Observations | None,
+) -> None:
+    """In a stand, the means of the living trees."""
+    for quantity, (name, colour) in curves.items():
+        ages, values = over_time(result, quantity)
+        if quantity == "crown_base_m":  # a tree with no branch and no leaf has no crown
+            values = np.where(values < over_time(result, "height_m")[1], values, np.nan)
+        axes.plot(ages, values, color=colour, label=name)
+        if observed and (own := np.array(observed.quantity) == quantity).any():
+            points = observed.age[own], observed.value[own], np.nan_to_num(observed.sd[own])
+            measured = f"{name}, measured".removeprefix("simulated, ")
+            axes.errorbar(*points, fmt="o", color=colour, mfc="white", capsize=3, label=measured)
+    axes.set_ylim(bottom=0)
+    tidy(axes, "age (years)", label)
+
+
+def draw_carbon(axes: Axes, result: Result) -> None:
+    """Each year's flows, of all trees together. What is kept is the change of stock."""
+    years = by_year(result._steps[1:])
+    assimilated, respired, shed, harvested = (
+        np.array([sum(step.summary[f"{name}_kgc"].sum() for step in year) for year in years])
+        for name in ("assimilated", "respired", "shed", "harvested")
+    )
+    middles = np.array([year[0].summary["year"][0] - 0.5 for year in years])
+    axes.bar(middles, assimilated, 0.8, color="#7fb069", label="assimilated")
+    below = np.zeros(len(years))
+    for name, loss, colour in (
+        ("respired", respired, "#d1785a"),
+        ("shed", shed - harvested, "#d9b36c"),
+        ("harvested", harvested, "#6b5b4b"),
+    ):
+        if loss.any():
+            axes.bar(middles, -loss, 0.8, below, color=colour, label=name)
+            below -= loss
+    axes.plot(middles, assimilated + below, "k.-", linewidth=1, label="kept")
+    axes.axhline(0, color="black", linewidth=0.6)
+    tidy(axes, "age (years)", "carbon (kgC a year)")
+
+
+def draw_taper(axes: Axes, views: Sequence[TreeView]) -> None:
+    """The axis that begins with each tree's thickest segment."""
+    for count, view in enumerate(views):
+        wood, shape = view.trees.segments, view.shape
+        foot = np.arange(len(wood.radius))
+        for segment in np.flatnonzero((wood.order == 1) & (wood.parent >= 0)).tolist():
+            foot[segment] = foot[wood.parent[segment]]
+        stem = np.flatnonzero(foot == np.argmax(np.append(wood.radius * (wood.parent < 0), 0)))
+        heights = np.column_stack([shape.segment_base[stem, 2], shape.segment_tip[stem, 2]]).ravel()
+        for name, radius, colour in (
+            ("stem", wood.radius, "#544536"),
+            ("heartwood", wood.heartwood, "#c8853a"),
+        ):
+            if radius[stem].any():
+                alpha = 1 if len(views) == 1 else 0.45
+                axes.plot(
+                    np.repeat(200 * radius[stem], 2),
+                    heights,
+                    color=colour,
+                    alpha=alpha,
+                    label=None if count else name,
+                )
+    axes.set(xlim=(0, None), ylim=(0, None))
+    tidy(axes, "diameter (cm)", "height (m)")
+
+
+def draw_light_profile(panels: Sequence[Axes], views: Sequence[TreeView]) -> None:
+    """Leaf area in each layer, and its mean light."""
+    height = np.concatenate(
+        [
+            z
+            for v in views
+            for z in (
+                v.shape.leaf_centre[:, 2],
+                (v.shape.segment_base + v.shape.segment_tip)[:, 2] / 2,
+            )
+        ]
+    )
+    area = np.concatenate([a for v in views for a in (v["Leaf", "area"], v["TS", "foliage"])])
+    light = np.concatenate([v[module, "light"] for v in views for module in ("Leaf", "TS")])
+    edges = np.linspace(0, max(height.max(initial=0), 0.01), _LAYERS + 1)
+    in_layer, lit = (np.histogram(height, edges, weights=w)[0] for w in (area, area * light))
+    middles, thickness = (edges[1:] + edges[:-1]) / 2, edges[1]
+    panels[0].barh(middles, in_layer / thickness, 0.9 * thickness, color="#7fb069")
+    panels[1].plot(lit / np.where(in_layer > 0, in_layer, np.nan), middles, ".-", color="#d9982b")
+    panels[1].set(xlim=(0, 1.02), ylim=(0, edges[-1]))
+    tidy(panels[0], "leaf area (m² per m of height)", "height (m)")
+    tidy(panels[1], "light on the foliage (1 in the open)", "")

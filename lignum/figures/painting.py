@@ -1,0 +1,100 @@
+"""A model seen from the south or from above, painted from back to front."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
+
+from lignum.figures.model import Blades, Model, Wood, unit_vectors
+from lignum.trees.outlines import blade_corners
+from lignum_core.arrays import Floats
+
+PEN_COLOURS = ["#544536", "#3f7d2c", "#c8372d", "#e0a526", "#2d6cb0", "#7d4a9e"]
+PEN = LinearSegmentedColormap.from_list("pen", PEN_COLOURS, N=251)
+LEAF_BY_LIGHT = LinearSegmentedColormap.from_list("leaf", ["#1b3f1c", "#3a742b", "#8dba45"])
+NEEDLE_BY_LIGHT = LinearSegmentedColormap.from_list("needle", ["#122b22", "#24503a", "#4c8159"])
+_MOST_AS_VECTORS = 20_000  # more shapes than this make an SVG or PDF slow to open
+
+# Half of a shoot of length 1, whose needles point forwards.
+_TEETH = [point for at in np.arange(6) / 7 for point in ([at, 0.2], [at + 0.25, 1])]
+_HALF_BRUSH = np.array([*_TEETH, [0.85, 0.15], [1, 0]])
+_BRUSH = np.vstack([_HALF_BRUSH, _HALF_BRUSH[-2::-1] * [1, -1]])
+
+
+def _sideways(base: Floats, tip: Floats) -> Floats:
+    return unit_vectors(tip - base + [0, 1e-12])[:, ::-1] * [1, -1]
+
+
+def _wood(wood: Wood, seen: list[int]) -> Floats:
+    base, tip = wood.base[:, seen], wood.tip[:, seen]
+    low, high = (_sideways(base, tip) * radius[:, None] for radius in (wood.radius, wood.top))
+    return np.stack([base - low, base + low, tip + high, tip - high], axis=1)
+
+
+def _brushes(wood: Wood, seen: list[int]) -> Floats:
+    """Each needled shoot as a ragged outline that faces the viewer."""
+    base, tip, reach = wood.base[:, seen], wood.tip[:, seen], wood.needles[:, None]
+    across = _sideways(base, tip) * (reach + wood.radius[:, None])
+    along = tip - base + unit_vectors(tip - base + [0, 1e-12]) * reach
+    return base[:, None] + _BRUSH[:, :1] * along[:, None] + _BRUSH[:, 1:] * across[:, None]
+
+
+def _leaves(blades: Blades, seen: list[int]) -> list[Floats]:
+    """From the side they are seen a little from above, since a level leaf would be a line."""
+    outlines: list[Floats] = [np.empty(0)] * len(blades.area)
+    for lobes in np.unique(blades.lobes).tolist():
+        own = np.flatnonzero(blades.lobes == lobes)
+        corners = blade_corners(
+            blades.base[own], blades.midrib[own], blades.normal[own], blades.area[own], lobes
+        )
+        corners[..., 2] += 0.6 * (corners[..., 1] - corners[:, :1, 1])
+        for leaf, outline in zip(own.tolist(), corners[..., seen], strict=True):
+            outlines[leaf] = outline
+    return outlines
+
+
+def _sparkling(light: Floats) -> Floats:
+    """Tells neighbours apart."""
+    return light + 0.15 * np.sin(12.9898 * np.arange(len(light))) - 0.1
+
+
+def paint(axes: Axes, model: Model, *, from_above: bool = False, thinnest: float = 0.25) -> None:
+    """Paint a model to scale. No wood is drawn thinner than `thinnest` points."""
+    wood, blades, (seen, away) = (
+        model.wood,
+        model.blades,
+        ([0, 1], 2) if from_above else ([0, 2], 1),
+    )
+    shoots = Wood._make(column[wood.needles > 0] for column in wood)
+    outlines = [
+        *_wood(wood, seen),
+        *_brushes(shoots, seen),
+        *_leaves(blades, seen),
+        *(p[:, seen] for p in model.polygons),
+    ]
+    colours = np.concatenate(
+        [
+            PEN(wood.colour / (len(PEN_COLOURS) - 1)),
+            NEEDLE_BY_LIGHT(_sparkling(shoots.light)),
+            LEAF_BY_LIGHT(_sparkling(np.append(blades.light, [0.8] * len(model.polygons)))),
+        ]
+    )
+    middles = [
+        (wood.base + wood.tip) / 2,
+        (shoots.base + shoots.tip) / 2,
+        blades.base,
+        *(p[:1] for p in model.polygons),
+    ]
+    order = np.argsort(np.concatenate(middles)[:, away] * (1 if from_above else -1), kind="stable")
+    painted = PolyCollection(
+        [outlines[index] for index in order],
+        facecolors=colours[order],
+        edgecolors=colours[order],
+        linewidths=thinnest * (order < len(wood.radius)),
+        joinstyle="round",
+        snap=False,
+        rasterized=len(order) > _MOST_AS_VECTORS,
+    )
+    axes.add_collection(painted)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.autoscale_view()

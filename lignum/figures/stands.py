@@ -1,0 +1,106 @@
+"""A stand: some of its trees, its crowns from above, the light on its ground, and its years."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.figure import Figure
+
+from bridge.stand import Stand
+from bridge.view import TreeView
+from lignum.figures import portraits
+from lignum.figures.charts import tidy
+from lignum.figures.model import Model, joined, tree_model
+from lignum.result import Result
+from lignum.stands.tables import by_year, ground_maps
+
+MOST_FROM_THE_SIDE, MOST_FROM_ABOVE, NEAR = 50, 100, 30.0  # trees, within so many m
+_CURVES = {
+    "height (m)": {"dominant_height_m": "dominant", "mean_height_m": "mean"},
+    "dry mass (Mg/ha)": {"biomass_mg_ha": "standing", "harvest_mg_ha": "harvested"},
+    "stems per ha": {"stems_ha": "stems"},
+}
+
+
+def model_of(result: Result, stand: Stand, *, from_above: bool = False) -> tuple[Model, int]:
+    """The trees that are nearest to the south-western one, and how many those are."""
+    x, y = stand.column("x"), stand.column("y")
+    corner = np.argmin(x + y)
+    east, north = np.abs(x - x[corner]), np.abs(y - y[corner])
+    nearest = np.argsort(np.maximum(east, north * (1 if from_above else 3)), kind="stable")
+    trees = nearest[np.hypot(east, north)[nearest] <= NEAR][
+        : MOST_FROM_ABOVE if from_above else MOST_FROM_THE_SIDE
+    ]
+    cohorts, species = (
+        (stand.only(tree).cohorts[0] for tree in trees.tolist()),
+        result._recipe.species,
+    )
+    models = (
+        tree_model(
+            TreeView(c.string).seen_from(x.min(), y.min()), species[c.species].parameters.foliage
+        )
+        for c in cohorts
+    )
+    return joined(models), len(trees)
+
+
+def draw_crowns(axes: Axes, result: Result) -> None:
+    """Each living crown as a disc of its greatest reach, with the tallest on top."""
+    last, (x, y) = result._steps[-1].summary, (result._stand.column(axis) for axis in "xy")
+    order = np.argsort(last["height_m"], kind="stable")
+    order, places = order[last["alive"][order] > 0], np.column_stack([x - x.min(), y - y.min()])
+    across = np.maximum(2 * last["crown_radius_m"][order], 0.1)
+    discs = EllipseCollection(
+        *(across, across, 0),
+        units="xy",
+        offsets=places[order],
+        offset_transform=axes.transData,
+        array=last["height_m"][order],
+        cmap="YlGn",
+        edgecolors="#24421c",
+        linewidths=min(0.6, 8 / np.sqrt(len(x))),
+        rasterized=len(x) > 2000,
+    )
+    axes.add_collection(discs)
+    axes.figure.colorbar(discs, ax=axes, label="height (m)", shrink=0.8)
+    room = across.max(initial=1) * 0.6
+    axes.set(xlim=(-room, np.ptp(x) + room), ylim=(-room, np.ptp(y) + room), aspect="equal")
+    axes.set(xlabel="west to east (m)", ylabel="south to north (m)")
+
+
+def draw_ground_light(axes: Axes, result: Result) -> None:
+    """The last year's map of the largest plot, with the stems on it. Dead ones are crosses."""
+    last, maps = result._steps[-1].summary, ground_maps(by_year(result._steps)[-1])
+    x, y = result._stand.column("x"), result._stand.column("y")
+    west, south = x.min(), y.min()
+    if maps:
+        light = max(maps, key=lambda light: light.plot.area)
+        east, north = light.plot.west - west + light.east, light.plot.south - south + light.north
+        share = 100 * light.on_map / (light.above or 1)
+        mesh = axes.pcolormesh(
+            east, north, share, cmap="cividis", vmin=0, vmax=100, rasterized=True
+        )
+        axes.figure.colorbar(mesh, ax=axes, label="light on the ground (% of the open)", shrink=0.8)
+        spare = 0 if light.plot.wraps else max(0, 15 - last["height_m"].max())
+        axes.set(
+            xlim=(east[0] + spare, east[-1] - spare), ylim=(north[0] + spare, north[-1] - spare)
+        )
+    alive, size = last["alive"] > 0, float(np.clip(600 / len(x), 0.05, 12))
+    axes.scatter(
+        x[alive] - west, y[alive] - south, size, "white" if maps else "#356b2a", linewidths=0
+    )
+    axes.scatter(x[~alive] - west, y[~alive] - south, size, "#e4572e", marker="x", linewidths=0.6)
+    axes.set(aspect="equal", xlabel="west to east (m)", ylabel="south to north (m)")
+
+
+def overview(result: Result, portrait: portraits.Portrait) -> Figure:
+    figure, years = Figure((12, 8.5), layout="constrained"), result.stand
+    grid = figure.add_gridspec(2, 6, height_ratios=[2.5, 1])
+    portraits.draw(figure.add_subplot(grid[0, :3]), portrait)
+    draw_ground_light(figure.add_subplot(grid[0, 3:]), result)
+    for number, (label, curves) in enumerate(_CURVES.items()):
+        axes = figure.add_subplot(grid[1, 2 * number : 2 * number + 2])
+        for (column, name), colour in zip(curves.items(), ("#2d6cb0", "#b5803a"), strict=False):
+            axes.plot(years["year"], years[column], ".-", color=colour, label=name)
+        axes.set_ylim(bottom=0)
+        tidy(axes, "age (years)", label)
+    return figure

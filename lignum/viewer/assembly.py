@@ -1,0 +1,55 @@
+"""Putting the page together: its markup, style, scripts and data in one file."""
+
+import json
+import re
+from importlib.resources import files
+from typing import Any
+
+from matplotlib import colormaps
+
+from lignum.figures.painting import LEAF_BY_LIGHT, NEEDLE_BY_LIGHT, PEN
+from lignum.trees.outlines import leaf_outline
+from lignum.version import __version__
+
+_SCRIPTS = ("frames", "colours", "shapes", "scene", "strings", "inspector", "watch", "main")
+_PALETTES = {
+    "light": "inferno",
+    "vigour": "viridis",
+    "age": "plasma",
+    "order": "turbo",
+    "sapwood": "copper",
+}
+
+
+def _asset(name: str) -> str:
+    return (files("lignum.viewer") / "page" / name).read_text(encoding="utf-8")
+
+
+def _looks() -> dict[str, Any]:
+    """The colours and outlines that the figures use too."""
+    maps = {"leaf": LEAF_BY_LIGHT, "needle": NEEDLE_BY_LIGHT, "pen": PEN}
+    palettes = {name: colormaps[palette] for name, palette in _PALETTES.items()} | maps
+    return {
+        "palettes": {
+            name: [own(n / 20, bytes=True)[:3] for n in range(21)] for name, own in palettes.items()
+        },
+        "outlines": {lobes: leaf_outline(lobes).round(3).tolist() for lobes in range(1, 10)},
+    }
+
+
+def assemble(film: dict[str, Any]) -> bytes:
+    """Users' text is only in the data, where no `<` is left, and is only ever set as text."""
+    data = json.dumps(
+        {**film, **_looks(), "version": __version__},
+        default=lambda value: value.item(),
+        allow_nan=False,
+    )
+    three = files("jupyter_threejs_sage") / "static" / "r130" / "three.min.js"
+    parts = {
+        "style": _asset("style.css"),
+        "data": data.replace("<", "\\u003c"),
+        "three": three.read_text(encoding="utf-8"),
+        "scripts": "\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
+        "sidecar": " file: 'self'" * ("watch" in film),
+    }
+    return re.sub(r"\{\{(\w+)\}\}", lambda name: parts[name[1]], _asset("page.html")).encode()

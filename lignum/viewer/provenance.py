@@ -1,0 +1,95 @@
+"""Which rule made each module, in which step, and which one changed it last."""
+
+import os
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lignum_core.arrays import Indices
+from lsys.errors import Place, Source
+from lsys.rewriting import Rewrite
+from lsys.string import LString
+
+FIELDS = MADE, BORN, CHANGED = "_made", "_born", "_changed"
+UNKNOWN, FROM_THE_START = -1, -2
+
+
+class Origins(NamedTuple):
+    """For each module: the number of a rule or one of the two marks, a step, and another rule."""
+
+    made: Indices
+    born: Indices
+    changed: Indices
+
+    @classmethod
+    def at_the_start(cls, string: LString) -> "Origins":
+        return cls(*(np.full(len(string), value) for value in (FROM_THE_START, 0, UNKNOWN)))
+
+    @classmethod
+    def in_fields(cls, string: LString) -> "Origins":
+        """From the `FIELDS`, which brackets and turns lack."""
+        origins = cls(*np.full((len(FIELDS), len(string)), UNKNOWN))
+        for code, symbol in enumerate(string.alphabet.symbols):
+            for name, values in zip(FIELDS, origins, strict=True):
+                if name in symbol.field_names:
+                    values[string.positions(code)] = string.column(symbol.name, name)
+        return origins
+
+    def into_fields(self, string: LString) -> LString:
+        for code, symbol in enumerate(string.alphabet.symbols):
+            if MADE in symbol.field_names and len(at := string.positions(code)):
+                columns = {
+                    name: values[at].astype(np.float64)
+                    for name, values in zip(FIELDS, self, strict=True)
+                }
+                string = string.with_columns(symbol.name, **columns)
+        return string
+
+
+class RuleBook:
+    """Numbers the rules of some files by their places, so that no number depends on a thread."""
+
+    def __init__(self, places: list[tuple[str, Place]], sources: list[Source]) -> None:
+        self.places, self.sources = places, list(dict.fromkeys(sources))
+        self._numbers = {place: number for number, (_, place) in enumerate(places)}
+
+    def _fired(self, done: Rewrite) -> Indices:
+        """For each new module, the rule that wrote it, if one did."""
+        rule = np.full(len(done.before), UNKNOWN)
+        for firing in done.firings:
+            rule[firing.scope.positions] = self._numbers[firing.rule.place]
+        return rule[done.origins]
+
+    def follow(self, before: Origins, done: Rewrite, step: int) -> Origins:
+        """In a plain grammar, a rule makes all of its successor."""
+        rule, (made, born, changed) = self._fired(done), (values[done.origins] for values in before)
+        return Origins(np.where(rule >= 0, rule, made), np.where(rule >= 0, step, born), changed)
+
+    def mark(self, done: Rewrite, step: int) -> Rewrite:
+        """In a species, a module that `self` hands on is changed, unless it is split in several."""
+        if not done.firings:
+            return done
+        rule, (made, born, changed) = self._fired(done), Origins.in_fields(done.after)
+        copies = np.bincount(done.origins[made != UNKNOWN], minlength=len(done.before))[
+            done.origins
+        ]
+        is_new = (rule >= 0) & ((made == UNKNOWN) | (copies > 1))
+        changed = np.where(is_new, UNKNOWN, np.where(rule >= 0, rule, changed))
+        origins = Origins(np.where(is_new, rule, made), np.where(is_new, step, born), changed)
+        return replace(done, after=origins.into_fields(done.after))
+
+    def record(self) -> dict[str, Any]:
+        rules = [
+            {
+                "phase": phase,
+                "source": self.sources.index(place.source),
+                "line": place.line,
+                "text": place.verbatim,
+            }
+            for phase, place in self.places
+        ]
+        return {
+            "rules": rules,
+            "sources": [{"name": os.path.basename(s.name), "text": s.text} for s in self.sources],
+        }

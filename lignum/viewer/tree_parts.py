@@ -1,0 +1,115 @@
+"""Trees as parts of a frame: in full while there is room, and simplified beyond that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bridge.lighting import owners
+from bridge.stand import each_tree
+from bridge.view import TreeView
+from lignum.figures.model import tree_model
+from lignum.viewer.frames import Part, simplified
+from lignum_core.arrays import Floats, Indices
+from lignum_core.parameters import Foliage
+from lignum_core.topology import mean_light_above, vigour_index
+from lsys.string import LString, join
+
+
+@dataclass(frozen=True)
+class Group:
+    """Trees in one string, with their numbers, and perhaps what each of their patches absorbs."""
+
+    string: LString
+    trees: Indices
+    foliage: Foliage | None
+    absorbed: Floats | None = None
+
+    def shapes(self) -> Indices:
+        """How many segments and leaves each tree has."""
+        view = TreeView(self.string)
+        return np.bincount(
+            np.append(view.tree_of("TS"), view.tree_of("Leaf")), minlength=len(self.trees)
+        )
+
+    def only(self, chosen: np.ndarray) -> "Group":
+        if chosen.all():
+            return self
+        string = join(
+            [tree for tree, kept in zip(each_tree(self.string), chosen, strict=True) if kept]
+        )
+        absorbed = (
+            None
+            if self.absorbed is None
+            else self.absorbed[chosen[owners(TreeView(self.string).trees)]]
+        )
+        return Group(string, self.trees[chosen], self.foliage, absorbed)
+
+
+def _values(view: TreeView, group: Group) -> tuple[Floats, Floats]:
+    """Wood has the light of the foliage that it carries, and a leaf the rest from its segment."""
+    trees, wood, count = view.trees, view.trees.segments, len(view.trees.leaf_area)
+    of_leaves, of_needles = view["Leaf", "light"], view["TS", "light"]
+    if group.absorbed is not None:
+        of_leaves, of_needles = (
+            group.absorbed[:count],
+            group.absorbed[count : count + len(wood.radius)],
+        )
+    light = np.where(wood.foliage > 0, of_needles, mean_light_above(trees, of_leaves, of_needles))
+    sapwood = 100 * (1 - (wood.heartwood / np.maximum(wood.radius, 1e-12)) ** 2)
+    vigour = vigour_index(wood.parent, np.pi * wood.radius**2)
+    of_wood = np.column_stack(
+        [light, vigour, view["TS", "age"], wood.order, sapwood, group.trees[wood.tree]]
+    )
+    borne = np.vstack([of_wood, [0, 1, 0, 1, 100, 0]])[trees.leaves.segment]
+    borne[:, 0], borne[:, 2], borne[:, -1] = (
+        of_leaves,
+        view["Leaf", "age"],
+        group.trees[trees.leaves.tree],
+    )
+    return of_wood, borne
+
+
+def _axes(view: TreeView) -> Indices:
+    """Each segment's axis, as its first segment."""
+    wood = view.trees.segments
+    first = np.where(
+        (wood.parent >= 0) & (wood.order == wood.order[wood.parent]),
+        wood.parent,
+        np.arange(len(wood.order)),
+    )
+    while not np.array_equal(first, further := first[first]):
+        first = further
+    return first
+
+
+def _part(group: Group, origin: tuple[float, float], share: float | None) -> Part:
+    view = TreeView(group.string).seen_from(*origin)
+    part = Part(tree_model(view, group.foliage), *_values(view, group))
+    if share is None:
+        return replace(part, string=group.string, trees=tuple(group.trees.tolist()))
+    return simplified(part, _axes(view), share)
+
+
+def parts_of(
+    groups: Sequence[Group], origin: tuple[float, float], room: tuple[int, int], first: int
+) -> list[Part]:
+    """`room` is for so many shapes in all, and in one tree. Trees from `first` on stay whole."""
+    trees, shapes = (
+        np.concatenate([g.trees for g in groups]),
+        np.concatenate([g.shapes() for g in groups]),
+    )
+    queue = np.argsort((trees - first) % len(trees))
+    fits = np.cumsum(shapes[queue]) <= (room[0] if shapes.sum() <= room[0] else room[0] / 4)
+    fits[0] |= shapes[queue[0]] <= room[1]
+    whole = trees[queue[fits]]
+    share = min(
+        1,
+        max(room[0] - shapes[queue[fits]].sum(), room[0] / 2) / max(shapes[queue[~fits]].sum(), 1),
+    )
+    return [
+        _part(group.only(chosen), origin, None if in_full else share)
+        for in_full in (True, False)
+        for group in groups
+        if (chosen := np.isin(group.trees, whole) == in_full).any()
+    ]

@@ -1,0 +1,75 @@
+"""Rebuilding a page whenever its files are saved.
+
+There is no server. The page keeps loading a small script from beside itself, which says what the
+latest build is, and what went wrong since.
+"""
+
+import json
+import logging
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from lignum.catalogue import Named, examine, find_source
+from lignum.storage import write_output
+from lignum.viewer.assembly import assemble
+from lsys.errors import InputError
+
+PAUSE = 0.2  # seconds
+Film = dict[str, Any]
+_log = logging.getLogger(__name__)
+
+
+def _files(target: Named, others: list[Named]) -> set[str]:
+    """The target, and all that it extends as far as that can be told."""
+    paths = {
+        os.fspath(path)
+        for path in (target, f"{target}.lsys", os.path.join(target, "summary.csv"), *others)
+    }
+    with suppress(InputError):
+        paths |= {source.name for source in examine(find_source(target)).document.sources}
+    return paths
+
+
+def _stamps(paths: set[str]) -> dict[str, tuple[int, int]]:
+    stamps = {}
+    for path in paths:
+        with suppress(OSError):
+            if os.path.isfile(path):
+                stamps[path] = (status := os.stat(path)).st_mtime_ns, status.st_size
+    return stamps
+
+
+def watch(build: Callable[[], Film], target: Named, others: list[Named], out: Path) -> None:
+    """Until interrupted. A mistake is shown over the last good tree, which is left as the page."""
+    sidecar, paths = out.with_name(f"{out.name}.watch.js"), set[str]()
+    film: Film = {"title": os.path.basename(target), "frames": []}
+    number = 0
+    try:
+        while True:
+            paths |= _files(target, others)
+            seen, error = _stamps(paths), ""
+            try:
+                film = build()
+            except InputError as mistake:
+                error = str(mistake)
+            if not error or not number:
+                number = time.time_ns() // 1000
+                write_output(
+                    out, assemble({**film, "watch": {"script": sidecar.name, "build": number}})
+                )
+            write_output(
+                sidecar, f"watched({json.dumps({'build': number, 'error': error})});".encode()
+            )
+            _log.info(error or "Built. Save the file to rebuild, or press Ctrl-C to stop.")
+            while _stamps(paths) == seen:
+                time.sleep(PAUSE)
+            time.sleep(PAUSE)  # an editor may save in several writes
+    except KeyboardInterrupt:
+        if film["frames"]:
+            write_output(out, assemble(film))
+    finally:
+        sidecar.unlink(missing_ok=True)
