@@ -2,10 +2,11 @@
 
 Each new shoot grows λ times its demand. Its leaves need roots, and sapwood all the way down to the
 ground (the pipe model). λ is the value at which all this costs what the tree has. The balance can
-fail in three ways, and then what is not spent stays with the tree:
+fail in four ways, and then what is not spent stays with the tree:
 
 - No bud has any demand, so nothing depends on λ.
 - The cost jumps past the budget where one more shoot reaches the shortest length.
+- The strongest shoot reaches the longest length.
 - The sapwood that the present leaves lack already costs more. It is then built in part.
 """
 
@@ -20,7 +21,6 @@ from lignum_core.kernels import kernel
 from lignum_core.parameters import Parameters
 from lignum_core.tree import Trees
 
-LONGEST_SHOOT = 100.0  # m; bounds the search where growth would cost next to nothing
 TOLERANCE = 1e-10
 
 
@@ -46,6 +46,7 @@ class Prices(NamedTuple):
     primary_heartwood: float = 0.0
     foliage_per_surface: float = 0.0  # m² of leaf per m² of a new shoot
     foliage_by_length: Floats = np.zeros((2, 0))  # lengths, and the leaf area from each one up
+    longest: float = 100.0  # m
 
 
 @dataclass(frozen=True)
@@ -135,9 +136,9 @@ def balance(wood: Wood, prices: Prices, budget: float, gain: Floats, area: Float
         affordable = max(affordable, scale) if excess <= 0 else affordable
         return excess
 
-    high = 0.5 / strongest
-    while (enough := overspending(high) <= 0) and high * strongest < LONGEST_SHOOT:
-        high *= 4
+    high, highest = min(0.5, prices.longest) / strongest, prices.longest / strongest
+    while (enough := overspending(high) <= 0) and high < highest:
+        high = min(4 * high, highest)
     if not enough:
         brentq(overspending, affordable, high, xtol=TOLERANCE / strongest, disp=False)
     grow(affordable, wood, prices, gain, area)
@@ -156,6 +157,7 @@ def _prices(species: Parameters) -> Prices:
         primary_heartwood=shoots.primary_heartwood,
         foliage_per_surface=shoots.foliage_per_surface / leaf_carbon,
         foliage_by_length=np.array(shoots.foliage_by_length, np.float64),
+        longest=species.growth.longest_shoot,
     )
 
 

@@ -204,6 +204,9 @@ class Growth:
     respiration: float = setting("share of the carbon for growth that is respired", "", (0, 0.9))
     reserve: float = setting("reserve kept by autumn, per foliage", "kgC/kgC", (0, 10), 0)
     shortest_shoot: float = setting("a shorter shoot does not grow at all", "m", (0, 1), 0)
+    longest_shoot: float = setting(
+        "in one step; what is left over is stored", "m", (0.01, 100), 100
+    )
 
 
 @dataclass(frozen=True)

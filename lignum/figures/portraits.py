@@ -53,7 +53,8 @@ def side_by_side(portraits: Sequence[Portrait], *, from_above: bool = False) -> 
     if not from_above and all(portrait.scale for portrait in portraits):
         bounds = (portrait.bounds() for portrait in portraits)
         shapes = [float(np.clip((east - west) / top, 0.55, 2)) for west, east, _, top in bounds]
-    figure = Figure((5.6 * sum(shapes) + 0.9 * len(shapes), 6.5), layout="constrained")
+    figure = Figure((5.6 * sum(shapes) + 0.9 * len(shapes), 6.8), layout="constrained")
+    figure.get_layout_engine().set(h_pad=0.15)  # type: ignore[union-attr, call-arg]
     for axes, portrait in zip(
         figure.subplots(1, len(shapes), width_ratios=shapes, squeeze=False)[0],
         portraits,

@@ -59,7 +59,7 @@ def of_derivation(sizes: list[int]) -> list[dict[str, Any]]:
         axes.plot(sizes, ".-", color="#2d6cb0")
         axes.set_ylim(bottom=0)
         axes.locator_params(integer=True)
-        axes.ticklabel_format(axis="y", scilimits=(0, 5))
+        axes.ticklabel_format(axis="y", scilimits=(0, 3))
         charts.tidy(axes, "step", "modules")
 
     return [_graph(draw, 0, len(sizes) - 1)]

@@ -1,9 +1,14 @@
+import re
+from functools import cache
+
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 import lignum
 from lignum.figures.model import turtle_model
+from lignum.plotting import KINDS
+from lignum.trees.outlines import leaf_outline
 
 
 @pytest.mark.parametrize("name", lignum.list_builtins())
@@ -40,3 +45,93 @@ def test_pen_moves_and_polygons():
     assert model.wood.tip == pytest.approx(np.array([[0, 0, 3], [-1, 0, 3], [0, 0, 3]]))
     assert model.wood.radius == pytest.approx([1, 0.7, 1])
     assert model.polygons[0][-2:] == pytest.approx(np.array([[0, 0, 2], [1, 0, 2]]))
+
+
+@cache
+def grown(**options):
+    return lignum.run("cottonwood", 3, **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"grid": 2, "spacing": 1}], ids=["tree", "stand"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_draws(here, kind, options):
+    lignum.plot(grown(**options), "figure.png", kind=kind)
+    assert 0.003 < (imread("figure.png")[60:, :, :3].min(axis=2) < 0.8).mean() < 0.7
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "light"])
+def test_a_cutting_and_a_dead_tree_draw_too(here, kind):
+    for result in (
+        lignum.run("cottonwood", 0),
+        lignum.run("cottonwood", set={"weather.light_scale": 0}),
+    ):
+        assert lignum.plot(result, "figure.svg", kind=kind).axes
+
+
+def test_the_figures_show_the_runs_own_numbers():
+    years = grown().summary.groupby("year")
+    bars = lignum.plot(grown(), kind="carbon").axes[0].containers[0]
+    assert [bar.get_height() for bar in bars] == pytest.approx(
+        years.assimilated_kgc.sum()[1:].tolist()
+    )
+    stem = lignum.plot(grown(), kind="taper").axes[0].lines[0].get_xydata()
+    last = years.last().iloc[-1]
+    assert (stem[0, 0], stem[-1, 1]) == pytest.approx((100 * last.base_diameter_m, last.height_m))
+    row = lignum.plot(grown(), kind="ages").axes
+    assert [axes.get_xlabel() for axes in row] == ["1 year", "2 years", "3 years"]
+    pine = lignum.run("scots-pine", 4)
+    layers = lignum.plot(pine, kind="light").axes[0].containers[0]
+    area = sum(bar.get_width() * bar.get_height() / 0.9 for bar in layers)
+    assert area == pytest.approx(pine.string.column("TS", "foliage").sum())
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "age,quantity,value,sd\n2,height_m,3.1,0.5\n3,dbh_m,0.025,\n",
+        "Plot 4\n\nAge;Quantity;Unit;Value;SD\n2;Height;cm;310;50\n\n3;DBH;cm;2,5;\n",
+        "age (yr),height (m),dbh (mm),note\n2,3.1,,a\n3,NA,25,b\n",
+    ],
+)
+def test_field_data_are_drawn_on_the_curves(here, table):
+    (here / "field.csv").write_text(table)
+    height, _, dbh = lignum.plot(grown(), kind="growth", observed="field.csv").axes
+    points = [axes.containers[0].lines[0].get_xydata()[0].tolist() for axes in (height, dbh)]
+    assert points == [[2, pytest.approx(3.1)], [3, pytest.approx(0.025)]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("2,hieght,3", ":2:1: unknown quantity.*height_m"),
+        ("2021,height,3", "not the date"),
+        ("2,height (kg),3", "unknown"),
+        ("2,height,", "0 values"),
+    ],
+)
+def test_bad_field_data(here, rows, words):
+    (here / "field.csv").write_text(f"age,quantity,value\n{rows}\n")
+    with pytest.raises(lignum.InputError, match=f"(?s){words}"):
+        lignum.plot(grown(), observed="field.csv")
+
+
+@pytest.mark.parametrize(
+    ("target", "kind"), [("bush", "carbon"), ("bush", "tapper"), (["bush", "bush"], "ages")]
+)
+def test_a_kind_that_does_not_fit_is_refused(target, kind):
+    with pytest.raises(lignum.InputError, match="--kind"):
+        lignum.plot(target, kind=kind)
+
+
+@pytest.mark.parametrize("lobes", range(1, 10))
+def test_a_leaf_is_a_fan_of_area_one(lobes):
+    corners = leaf_outline(lobes)[1:]
+    slices = (corners[1:, 0] * corners[:-1, 1] - corners[:-1, 0] * corners[1:, 1]) / 2
+    assert (slices > 0).all()
+    assert slices.sum() == pytest.approx(1)
+
+
+def test_results_and_strings_show_themselves_in_a_notebook():
+    assert grown()._repr_png_().startswith(b"\x89PNG")
+    html = lignum.derive("axiom: F(2)&(30)[A]\n", 0)._repr_html_()
+    assert re.sub("<[^>]*>", "", html) == "5 modules:F(2)&amp;(30)[A]"
