@@ -3,8 +3,8 @@
 import os
 import shutil
 import warnings
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bridge.stand import Stand
@@ -12,6 +12,7 @@ from lignum.catalogue import Named, Overrides, find_source, load, override_texts
 from lignum.climate.supply import choose_weather
 from lignum.options import pass_on, require_whole
 from lignum.printed_tree import is_printed_tree
+from lignum.progress import Observer, Progress
 from lignum.recipe import Member, Recipe
 from lignum.result import Result, describe
 from lignum.run_folder import RunFolder, require_free
@@ -26,18 +27,6 @@ from lsys.lint import lint
 from lsys.scope import DEFAULT_MAX_MODULES
 
 DEFAULT_YEARS = 4
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far a run is: `step` of `steps`, and a line on the trees if a year has just ended."""
-
-    step: int
-    steps: int
-    line: str | None = None
-
-
-Observer = Callable[[Progress], None]
 
 
 def _line(steps: Sequence[Measures], stand: Stand, year_ends: bool) -> str | None:
@@ -197,6 +186,12 @@ def run(
     warn_of_hosts(start, recipe)
     if out is not None:
         return _run_in_folder(Path(out), recipe, start, threads, progress)
+    return grow_in_memory(recipe, start, threads, progress)
+
+
+def grow_in_memory(
+    recipe: Recipe, start: Stand, threads: int | None, progress: Observer | None = None
+) -> Result:
     so_far = Result(recipe, [_at_the_start(recipe, start)], (start, None, start), None)
     return _grow(so_far, None, threads, progress)
 

@@ -162,7 +162,7 @@ def read_observations(path: Named) -> Observations:
     return Observations(age, [all_read.quantity[n] for n in kept], value, sd)
 
 
-def _of_trees(summary: Columns, quantity: str) -> float:
+def mean_of_trees(summary: Columns, quantity: str) -> float:
     """The mean of the living trees, or if there are none, of all."""
     derived = {
         "wood_kg": summary["stem_kg"] + summary["branch_kg"],
@@ -177,4 +177,4 @@ def over_time(result: Result, quantity: str) -> tuple[Floats, Floats]:
     if quantity in OF_A_STAND:
         years = stand_table(result._steps, Ground.of(result._stand))
         return np.minimum(years["year"], result._ages[-1]), years[quantity]
-    return result._ages, np.array([_of_trees(step.summary, quantity) for step in result._steps])
+    return result._ages, np.array([mean_of_trees(step.summary, quantity) for step in result._steps])

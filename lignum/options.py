@@ -1,4 +1,4 @@
-"""Checks on the arguments that the commands and functions share."""
+"""The defaults and limits of the arguments that the commands and functions share."""
 
 import numbers
 import warnings
@@ -7,12 +7,17 @@ from collections.abc import Iterable
 from lsys.errors import InputError, InputWarning
 from lsys.grammar import MAX_STEPS
 
+USUAL_SPECIES = "cottonwood"  # whose season `weather` looks for
+FIGURE_KINDS = ("overview", "side", "top", "ages", "growth", "carbon", "taper", "light", "stand")
 MAX_YEARS = 500
 MAX_THREADS = 1024
 _LIMITS = {
     "years": (0, MAX_YEARS),
     "seed": (0, 2**63 - 1),
     "threads": (1, MAX_THREADS),
+    "workers": (1, MAX_THREADS),
+    "seeds": (1, 1_000_000),
+    "samples": (2, 65_536),
     "steps": (0, MAX_STEPS),
     "max_modules": (1, 2**31 - 1),
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lignum.catalogue import Named, Overrides
+from lignum.options import FIGURE_KINDS
 from lignum.result import Result
 from lignum.storage import write_output
 from lsys.errors import InputError, nearest, quoted
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from lignum.subjects import Subject
 
 FORMATS = ("png", "svg", "pdf")
-KINDS = ("overview", "side", "top", "ages", "growth", "carbon", "taper", "light", "stand")
 MAX_TARGETS = 12
 
 
@@ -29,7 +29,7 @@ def _figure(subjects: list[Subject], kind: str, observed: Observations | None) -
     from lignum.subjects import Derivation, Still
 
     subject, above = subjects[0], kind == "top"
-    if len(subjects) > 1 and kind not in KINDS[:3]:
+    if len(subjects) > 1 and kind not in FIGURE_KINDS[:3]:
         raise InputError(
             "--kind", f"{kind} takes one target", "Several can be drawn as side or top."
         )
@@ -95,8 +95,8 @@ def plot(
     if out is not None and Path(out).suffix[1:].lower() not in FORMATS:
         remedy = f"End its name with one of .{', .'.join(FORMATS)}."
         raise InputError(os.fspath(out), "cannot draw in this format", remedy)
-    if kind.lower() not in KINDS:
-        raise InputError("--kind", f"unknown kind {quoted(kind)}", nearest(kind, KINDS))
+    if kind.lower() not in FIGURE_KINDS:
+        raise InputError("--kind", f"unknown kind {quoted(kind)}", nearest(kind, FIGURE_KINDS))
     targets = [target] if isinstance(target, str | os.PathLike | Result) else list(target)
     if not 0 < len(targets) <= MAX_TARGETS:
         raise InputError("plot", f"there are {len(targets)} targets", f"Give 1 to {MAX_TARGETS}.")

@@ -14,14 +14,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from lignum_core.arrays import Floats, Indices
 from lignum_core.kernels import kernel
 from lignum_core.parameters import Parameters
 from lignum_core.tree import Trees
 
-TOLERANCE = 1e-10
+TOLERANCE = 1e-10  # m, on the strongest shoot
 
 
 class Wood(NamedTuple):
@@ -119,28 +118,50 @@ def grow(scale: float, wood: Wood, prices: Prices, gain: Floats, area: Floats) -
     return cost
 
 
+@kernel
+def _next_share(x: Floats, excess: Floats) -> float:
+    """How far from the newest λ towards the bracket's other end to try next (Chandrupatla 1997).
+
+    Both arrays hold the newest point, that end, and the point dropped last. Inverse quadratic
+    interpolation is used where the three look smooth, and bisection at a jump.
+    """
+    a, b, c = excess[0], excess[1], excess[2]
+    place, rise = (x[0] - x[1]) / (x[2] - x[1]), (a - b) / (c - b)
+    if not (rise * rise < place and (1 - rise) * (1 - rise) < 1 - place):
+        return 0.5
+    stretch = (x[2] - x[0]) / (x[1] - x[0])
+    return float(a / (b - a) * c / (b - c) + stretch * a / (c - a) * b / (c - b))
+
+
+@kernel
 def balance(wood: Wood, prices: Prices, budget: float, gain: Floats, area: Floats) -> float:
-    """The greatest λ that `budget` pays for, by Brent's method; `gain` and `area` hold it."""
-    upkeep = grow(0.0, wood, prices, gain, area)
-    if upkeep >= budget:
-        area[:] = wood.area + (area - wood.area) * (budget / upkeep if budget > 0 else 0)
+    """The greatest λ that `budget` pays for; `gain` and `area` hold that growth."""
+    upkeep, strongest = grow(0.0, wood, prices, gain, area), 0.0
+    for segment in range(len(area)):
+        strongest = max(strongest, wood.demand[segment])
+        if upkeep >= budget:
+            lack = area[segment] - wood.area[segment]
+            area[segment] = wood.area[segment] + lack * (budget / upkeep if budget > 0 else 0.0)
+    if upkeep >= budget or strongest < 1e-100:
         return 0.0
-    strongest = wood.demand.max(initial=0)
-    if strongest < 1e-100:
-        return 0.0
-    affordable = 0.0
-
-    def overspending(scale: float) -> float:
-        nonlocal affordable
-        excess = grow(scale, wood, prices, gain, area) - budget
-        affordable = max(affordable, scale) if excess <= 0 else affordable
-        return excess
-
-    high, highest = min(0.5, prices.longest) / strongest, prices.longest / strongest
-    while (enough := overspending(high) <= 0) and high < highest:
-        high = min(4 * high, highest)
-    if not enough:
-        brentq(overspending, affordable, high, xtol=TOLERANCE / strongest, disp=False)
+    x, excess, highest = np.zeros(3), np.zeros(3), prices.longest / strongest
+    x[0], excess[1] = min(0.5, prices.longest) / strongest, upkeep - budget
+    excess[0] = grow(x[0], wood, prices, gain, area) - budget
+    while excess[0] <= 0:
+        if x[0] >= highest:
+            return highest
+        x[0], x[1], excess[1] = min(4 * x[0], highest), x[0], excess[0]
+        excess[0] = grow(x[0], wood, prices, gain, area) - budget
+    share, tolerance = excess[0] / (excess[0] - excess[1]), TOLERANCE / strongest
+    while abs(x[1] - x[0]) > tolerance:
+        least = 0.5 * tolerance / abs(x[1] - x[0])
+        trial = x[0] + (min(max(share, least), 1 - least) if share > 0 else 0.5) * (x[1] - x[0])
+        found = grow(trial, wood, prices, gain, area) - budget
+        if (found <= 0) != (excess[0] <= 0):
+            x[0], x[1], excess[0], excess[1] = x[1], x[0], excess[1], excess[0]
+        x[0], x[2], excess[0], excess[2] = trial, x[0], found, excess[0]
+        share = _next_share(x, excess)
+    affordable = float(min(x[0], x[1]))
     grow(affordable, wood, prices, gain, area)
     return affordable
 

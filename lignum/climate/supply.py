@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -99,7 +100,11 @@ def _built_in(name: str, species: Species) -> Weather:
     return Weather(name, hashlib.sha256(repr(CLIMATES[name]).encode()).hexdigest())
 
 
-def choose_weather(species: Species, given: str | os.PathLike[str] | None) -> Weather:
+def choose_weather(
+    species: Species,
+    given: str | os.PathLike[str] | None,
+    read: Callable[[Path, str, Place | None], bytes] = read_bytes,
+) -> Weather:
     """The weather that is `given`, or else the species' own, whose path starts from its file."""
     parameters = species.parameters
     if not species.needs_weather:
@@ -114,7 +119,7 @@ def choose_weather(species: Species, given: str | os.PathLike[str] | None) -> We
         return _built_in(name, species)
     named_at: Place | None = species.place("site.weather") if given is None else None
     path = (Path(named_at.source.name).parent if named_at else Path()) / os.path.expanduser(name)
-    data = read_bytes(path, "weather file", named_at)
+    data = read(path, "weather file", named_at)
     record = read_for(species, data, str(path))
     if (latitude := record.station.latitude) is None:
         latitude = round(math.degrees(parameters.site.latitude), 9)

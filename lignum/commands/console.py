@@ -2,14 +2,16 @@
 
 import os
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from lignum.growing import Observer, Progress
+from lignum.progress import Observer, Progress
 from lsys.errors import InputError, InputWarning
 
 BAD_INPUT, FAILURE = 2, 1
+_SECONDS_BETWEEN_COUNTS = 10
 
 
 def tell(text: str) -> None:
@@ -42,7 +44,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 @contextmanager
-def clean_exit() -> Iterator[None]:
+def clean_exit(if_interrupted: str = "") -> Iterator[None]:
     """Turn every failure that is not a bug into one message and an exit status."""
     try:
         with warnings.catch_warnings():
@@ -56,7 +58,7 @@ def clean_exit() -> Iterator[None]:
     except BrokenPipeError:
         _stop_printing()
     except KeyboardInterrupt:
-        tell("Interrupted. A run can be finished with `lignum resume`.")
+        tell(f"Interrupted. {if_interrupted}".strip())
         sys.exit(FAILURE)
     except (OSError, MemoryError) as error:
         tell(f"lignum: {error or 'out of memory'}")
@@ -84,7 +86,22 @@ def showing_progress() -> Iterator[Observer]:
         task = bar.add_task("Growing", total=None)
 
         def advance(progress: Progress) -> None:
-            bar.update(task, completed=progress.step, total=progress.steps)
+            bar.update(task, completed=progress.step, total=progress.steps or None)
             print_years(progress)
 
         yield advance
+
+
+@contextmanager
+def counting_runs() -> Iterator[Observer]:
+    """A bar on a terminal, and in a log a line now and then."""
+    due = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+
+    def count(progress: Progress) -> None:
+        nonlocal due
+        if time.monotonic() > due or progress.step == progress.steps:
+            due = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+            tell(f"{progress.step:,}{f' of {progress.steps:,}' * bool(progress.steps)} runs done")
+
+    with showing_progress() as bar:
+        yield bar if sys.stderr.isatty() else count

@@ -1,0 +1,1 @@
+"""The commands. Each passes its options to the function of the same name in `lignum`."""

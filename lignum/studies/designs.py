@@ -1,0 +1,173 @@
+"""What a study varies: lists of values and spans, and the trials that they make."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from bridge.settings import SETTINGS
+from bridge.species import Species
+from bridge.vocabulary import SPECIES_UNITS
+from lignum.stands.places import Pair, read_pair
+from lignum.studies.trials import Files, Trial
+from lsys.errors import InputError, nearest, quoted
+from lsys.units import NUMBER, read_unit
+
+SPACING = "spacing"
+MAX_NAMES = 100
+
+Varied = Mapping[str, object] | Iterable[str] | None
+Choice = Mapping[str, str]  # a value for each varied name; a name that ends in * is scaled
+
+
+def spacing_text(spacing: Pair | None) -> str | None:
+    return None if spacing is None else "{:.12g}x{:.12g}".format(*read_pair(spacing, "--spacing"))
+
+
+def is_spacing(name: str, species: Species) -> bool:
+    """The option --spacing can be varied too, unless the species has a parameter of that name."""
+    return name.lower() == SPACING and name not in species.document.parameters
+
+
+def chosen(base: Trial, choice: Choice, species: Species) -> Trial:
+    """The base trial with the values of a choice."""
+    spacings = [value for name, value in choice.items() if is_spacing(name, species)]
+    overrides = (f"{n}={value}" for n, value in choice.items() if not is_spacing(n, species))
+    return replace(
+        base, overrides=(*base.overrides, *overrides), spacing=next(iter(spacings), base.spacing)
+    )
+
+
+def _known(written: str, species: Species, option: str) -> str:
+    bare, star = written.rstrip("* "), "*" * written.endswith("*")
+    if bare in species.document.parameters or is_spacing(written, species):
+        return bare + star
+    if bare.lower() in SETTINGS:
+        return bare.lower() + star
+    names = [full for full in SETTINGS if full.endswith(f".{bare.lower()}")]
+    remedy = f"Did you mean '{names[0]}'?" if names else ""
+    remedy = remedy or nearest(bare, [*species.document.parameters, *SETTINGS, SPACING])
+    raise InputError(option, f"unknown name {quoted(written)}", remedy)
+
+
+def _by_name(varied: Varied, species: Species, option: str) -> dict[str, object]:
+    """What stands after each name's `=`."""
+    if isinstance(varied, Mapping):
+        pairs = [(name.removesuffix("="), value) for name, value in varied.items()]
+    else:
+        texts = [varied] if isinstance(varied, str) else varied or ()
+        pairs = [text.partition("=")[::2] for text in texts]
+    if len(pairs) > MAX_NAMES:
+        raise InputError(option, f"there are {len(pairs)} names", f"Give up to {MAX_NAMES}.")
+    found: dict[str, object] = {}
+    for written, value in pairs:
+        name = _known(written.strip(), species, option)
+        if name.rstrip("*") in (other.rstrip("*") for other in found):
+            raise InputError(option, f"{name.rstrip('*')} is given twice", "Give it once.")
+        found[name] = value
+    return found
+
+
+def _values(name: str, given: object) -> list[str]:
+    """Between semicolons, a comma is a decimal mark."""
+    if isinstance(given, str):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", given) if ";" in given else given
+        given = [value for value in re.split(";" if ";" in text else ",", text) if value.strip()]
+    values = [str(v).strip() for v in (given if isinstance(given, Iterable) else [given])]
+    if not values:
+        raise InputError("--vary", f"{name} has no values", f"Write {name}=V1,V2.")
+    if len(set(values)) < len(values) or any(re.match(r"0\d+$", value) for value in values):
+        remedy = "Give each once, with a decimal point and no thousands separator: 0.5,0.75"
+        raise InputError("--vary", f"the values of {name} repeat, or have commas in them", remedy)
+    return values
+
+
+def read_lists(varied: Varied, files: Files, base: Trial, species: Species) -> dict[str, list[str]]:
+    """`NAME=V1,V2` for each name. A value that cannot be used fails only its own runs."""
+    lists = {n: _values(n, given) for n, given in _by_name(varied, species, "--vary").items()}
+    if "site.weather" in lists and files.weather is not None:
+        raise InputError("--weather", "it would replace the varied weather", "Leave it out.")
+    for name in lists.keys() & {"site.weather", "light.gap"}:
+        for value in lists[name]:
+            with suppress(InputError):
+                files.gather(base.species, [*base.overrides, f"{name}={value}"])
+    return lists
+
+
+@dataclass(frozen=True)
+class Span:
+    """The values of a name from `low` to `high`, or its factors if the name ends in `*`."""
+
+    name: str
+    low: float
+    high: float
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name.rstrip("*")
+
+    def at(self, share: float) -> float:
+        return self.low + share * (self.high - self.low)
+
+    def text(self, value: float, digits: int = 12) -> str:
+        whole = self.name in SETTINGS and SETTINGS[self.name].kind == "whole"
+        return f"{round(value) if whole else f'{value:.{digits}g}'} {self.unit}".strip()
+
+
+def declared_unit(name: str, species: Species) -> str:
+    """The unit that a bare number has for this name."""
+    if name in SETTINGS:
+        return SETTINGS[name].unit
+    if name in species.document.parameters:
+        declared = species.document.parameters[name][0].value.text
+        if found := re.fullmatch(rf"(?>{NUMBER})\s*(.*?)\s*(?:\bin\s*\[.*)?", declared, re.DOTALL):
+            with suppress(InputError):
+                read_unit(found[1], name, SPECIES_UNITS)
+                return found[1]
+    return ""
+
+
+def _span(name: str, given: object, option: str) -> Span:
+    text = given if isinstance(given, str) else ""
+    if not isinstance(given, str) and isinstance(given, Iterable):
+        text = ":".join(map(str, given))
+    plain = (
+        re.sub(r"(?<=\d),(?=\d)(?!\d{3}\b)|(?<=\b0),(?=\d)", ".", text[:200]) if ":" in text else ""
+    )
+    found = re.fullmatch(
+        rf"\s*((?>{NUMBER}))\s*([^:,]*?)\s*:\s*((?>{NUMBER}))\s*([^:,]*?)\s*", plain
+    )
+    if not found or found[2] not in ("", found[4]):
+        remedy = f"Write {name}=LOW:HIGH, with any unit at the end."
+        raise InputError(option, f"cannot read the bounds of {name}, {quoted(text)}", remedy)
+    low, high = float(found[1]), float(found[3])
+    if not (low < high and math.isfinite(high - low)):
+        raise InputError(option, f"the bounds of {name} hold nothing", "Give the lower one first.")
+    return Span(name, low, high, found[4])
+
+
+def read_spans(
+    varied: Varied, species: Species, option: str, change: float | None = None
+) -> list[Span]:
+    """`NAME=LOW:HIGH` for each name. If there is a `change`, a bare name moves by that share."""
+    return [
+        Span(f"{name.rstrip('*')}*", 1 - change, 1 + change)
+        if change and (given is None or (isinstance(given, str) and not given.strip()))
+        else _span(name, given, option)
+        for name, given in _by_name(varied, species, option).items()
+    ]
+
+
+def require_usable(spans: Sequence[Span], files: Files, base: Trial, species: Species) -> None:
+    """Refuse a span if the species refuses one of its ends."""
+    for span in spans:
+        if span.name.endswith("*") and is_spacing(span.label, species):
+            raise InputError("--vary", "spacing needs bounds", "Write spacing=LOW:HIGH.")
+        for end in (span.low, span.high):
+            trial = chosen(base, {span.name: span.text(end)}, species)
+            spacing_text(trial.spacing)
+            files.gather(trial.species, trial.overrides)

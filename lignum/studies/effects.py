@@ -1,0 +1,176 @@
+"""The methods of `sensitivity`: each makes choices, and turns their runs into effects."""
+
+from __future__ import annotations
+
+import itertools
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from lignum.studies.designs import Choice, Span
+from lignum_core.arrays import Floats
+
+CONFIDENCE = 0.95
+Effect = dict[str, Any]
+
+
+class Method(Protocol):
+    seeds: ClassVar[int]
+
+    def __init__(self, spans: Sequence[Span], samples: int | None, seed: int) -> None: ...
+
+    def size(self) -> int:
+        """The number of choices."""
+
+    def choices(self) -> list[Choice]: ...
+
+    def effects(self, values: Floats) -> Iterator[Effect]:
+        """`values` has one quantity, with a row for each choice and a column for each seed."""
+
+
+def percent_change(changed: Floats, usual: Floats) -> tuple[float, float]:
+    """The change of the mean, and the half-width of its confidence interval.
+
+    Both have the same seeds, so this is the ratio estimator of paired samples (Cochran 1977, 6.9).
+    """
+    from scipy.special import stdtrit
+
+    both = np.isfinite(changed) & np.isfinite(usual)
+    changed, usual, count = changed[both], usual[both], int(both.sum())
+    if not count or not usual.mean():
+        return np.nan, np.nan
+    ratio = changed.mean() / usual.mean()
+    spread = np.std(changed - ratio * usual, ddof=1) if count > 1 else np.nan
+    error = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * spread / np.sqrt(count) / usual.mean()
+    return 100 * (ratio - 1), 100 * abs(error)
+
+
+def _move(span: Span, value: float) -> str:
+    return f"{100 * (value - 1):+.4g} %" if span.name.endswith("*") else span.text(value)
+
+
+@dataclass(frozen=True)
+class _Design:
+    spans: Sequence[Span]
+    samples: int | None
+    seed: int
+
+
+class Single(_Design):
+    """Each parameter at both ends of its span (Lu 2006, Table 6)."""
+
+    seeds: ClassVar[int] = 10
+    together: ClassVar[int] = 1
+
+    def _cases(self) -> list[tuple[tuple[Span, float], ...]]:
+        groups = itertools.combinations(self.spans, self.together)
+        return [
+            case
+            for group in groups
+            for case in itertools.product(*(((s, s.high), (s, s.low)) for s in group))
+        ]
+
+    def size(self) -> int:
+        return 1 + len(self._cases())
+
+    def choices(self) -> list[Choice]:
+        return [{}, *({span.name: span.text(end) for span, end in case} for case in self._cases())]
+
+    def effects(self, values: Floats) -> Iterator[Effect]:
+        for case, changed in zip(self._cases(), values[1:], strict=True):
+            effect: Effect = {}
+            for prefix, (span, end) in zip(("", "second_"), case, strict=False):
+                effect |= {f"{prefix}parameter": span.label, f"{prefix}change": _move(span, end)}
+            percent, interval = percent_change(changed, values[0])
+            yield effect | {"percent": percent, "percent_ci": interval}
+
+
+class Paired(Single):
+    """Each two parameters at the four pairs of their ends (Lu 2006, Tables 7 and 8)."""
+
+    together: ClassVar[int] = 2
+
+
+class _Sampled(_Design):
+    """A design of SALib's in the unit cube. Each point is the mean of the same seeds."""
+
+    seeds: ClassVar[int] = 2
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        names = [span.label for span in self.spans]
+        return {"num_vars": len(names), "names": names, "bounds": [[0.0, 1.0]] * len(names)}
+
+    def points(self) -> Floats:
+        raise NotImplementedError
+
+    def choices(self) -> list[Choice]:
+        return [
+            {s.name: s.text(s.at(share)) for s, share in zip(self.spans, point, strict=True)}
+            for point in self.points()
+        ]
+
+    def _rows(self, found: dict[str, Any], columns: dict[str, str]) -> Iterator[Effect]:
+        for number, span in enumerate(self.spans):
+            indices = {ours: float(found[theirs][number]) for ours, theirs in columns.items()}
+            yield {"parameter": span.label, **indices}
+
+
+class Morris(_Sampled):
+    """Elementary effects (Morris 1991), in the quantity's unit for the whole of a span."""
+
+    def size(self) -> int:
+        return (self.samples or 10) * (len(self.spans) + 1)
+
+    def points(self) -> Floats:
+        from SALib.sample import morris
+
+        return morris.sample(self.problem, self.samples or 10, seed=self.seed + 1)
+
+    def effects(self, values: Floats) -> Iterator[Effect]:
+        from SALib.analyze import morris
+
+        found = morris.analyze(self.problem, self.points(), values.mean(axis=1), seed=self.seed + 1)
+        columns = {"mu": "mu", "mu_star": "mu_star", "mu_star_ci": "mu_star_conf", "sigma": "sigma"}
+        return self._rows(found, columns)
+
+
+class Sobol(_Sampled):
+    """Shares of the variance: of each parameter alone, and with its interactions (Sobol' 2001)."""
+
+    @property
+    def _samples(self) -> int:
+        """Sobol' points are balanced only in powers of two."""
+        return 1 << ((self.samples or 64) - 1).bit_length()
+
+    def size(self) -> int:
+        return self._samples * (len(self.spans) + 2)
+
+    def points(self) -> Floats:
+        from SALib.sample import sobol
+
+        return sobol.sample(
+            self.problem, self._samples, calc_second_order=False, seed=self.seed + 1
+        )
+
+    def effects(self, values: Floats) -> Iterator[Effect]:
+        from SALib.analyze import sobol
+
+        means = values.mean(axis=1)
+        columns = {"first": "S1", "first_ci": "S1_conf", "total": "ST", "total_ci": "ST_conf"}
+        if not np.ptp(means):
+            return self._rows(dict.fromkeys(columns.values(), np.zeros(len(self.spans))), columns)
+        with warnings.catch_warnings(action="ignore"):  # of resamples with no variance
+            found = sobol.analyze(self.problem, means, calc_second_order=False, seed=self.seed + 1)
+        return self._rows(found, columns)
+
+
+METHODS: dict[str, type[Method]] = {
+    "single": Single,
+    "paired": Paired,
+    "morris": Morris,
+    "sobol": Sobol,
+}

@@ -1,0 +1,145 @@
+"""Choices times seeds, grown into one tidy table. Sweeps and sensitivity studies are made of it."""
+
+from __future__ import annotations
+
+import re
+import time
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bridge.species import Species
+from lignum import csv_text
+from lignum.catalogue import Named, Overrides, override_texts
+from lignum.growing import DEFAULT_YEARS
+from lignum.options import require_whole
+from lignum.progress import Observer, Progress
+from lignum.stands.places import Pair
+from lignum.storage import write_output
+from lignum.studies.designs import Choice, chosen, spacing_text
+from lignum.studies.folder import RESULTS, StudyFolder
+from lignum.studies.trials import Files, Measure, Outcome, Trial, files_of
+from lignum.studies.workers import hired, require_few, require_one_place
+from lsys.errors import InputError, InputWarning
+from lsys.units import NUMBER
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table = dict[str, NDArray[Any]]
+_SHARE_FOR_WRITING = 0.02  # of the time, at most, goes to rewriting results.csv
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What all the runs of a study of one species share, and where they run."""
+
+    files: Files
+    species: Species
+    base: Trial
+    seeds: range
+    workers: int | None
+    scheduler: str | None
+
+    @classmethod
+    def of(
+        cls,
+        species: Named,
+        years: int | None,
+        *,
+        seeds: int,
+        seed: int,
+        weather: Named | None,
+        set: Overrides,
+        spacing: Pair | None,
+        workers: int | None,
+        scheduler: str | None,
+    ) -> Setup:
+        require_whole(years=years, seeds=seeds, seed=seed)
+        require_whole(seed=seed + seeds - 1)
+        require_one_place(workers, scheduler)
+        overrides = tuple(override_texts(set))
+        files, name, compiled = files_of(species, overrides, weather)
+        age = DEFAULT_YEARS if years is None else int(years)
+        base = Trial(name, age, overrides, spacing_text(spacing))
+        return cls(files, compiled, base, range(seed, seed + seeds), workers, scheduler)
+
+    def trials(self, choices: Sequence[Choice]) -> list[Trial]:
+        """The seeds of the first choice, then those of the second, and so on."""
+        require_few(len(choices) * len(self.seeds))
+        each = (chosen(self.base, choice, self.species) for choice in choices)
+        return [replace(trial, seed=seed) for trial in each for seed in self.seeds]
+
+
+def _cell(text: str) -> object:
+    if re.fullmatch(r"[-+]?\d{1,15}", text):
+        return int(text)
+    return float(text) if re.fullmatch(NUMBER, text) else text or None
+
+
+def _table(
+    choices: Sequence[Choice], trials: Sequence[Trial], done: Mapping[Trial, Outcome]
+) -> Table:
+    """A row for each trial that is done. A varied name that is also a measure gets `varied_`."""
+    each = len(trials) // len(choices)
+    rows = [(choices[n // each], t, done[t]) for n, t in enumerate(trials) if t in done]
+    measures = list(next((outcome.values for outcome in done.values() if outcome.values), ()))
+    columns: dict[str, list[object]] = {}
+    for name in dict.fromkeys(name for choice in choices for name in choice):
+        title = f"varied_{name}" if name in (*measures, "seed", "error") else name
+        columns[title] = [_cell(choice.get(name, "")) for choice, _, _ in rows]
+    columns["seed"] = [trial.seed for _, trial, _ in rows]
+    columns |= {name: [outcome.values.get(name) for *_, outcome in rows] for name in measures}
+    columns["error"] = [outcome.error for *_, outcome in rows]
+    return {name: np.array(cells, object) for name, cells in columns.items()}
+
+
+def _report_failures(outcomes: Sequence[Outcome]) -> None:
+    errors = [outcome.error for outcome in outcomes if outcome.error]
+    if len(errors) == len(outcomes):
+        raise InputError("", f"no run succeeded: {errors[0]}")
+    if errors:
+        text = f"{len(errors):,} of {len(outcomes):,} runs failed; the column `error` says why. "
+        warnings.warn(InputWarning(f"{text}The first: {errors[0]}"), stacklevel=1)
+
+
+def grow_all(
+    setup: Setup,
+    choices: Sequence[Choice],
+    measure: Measure,
+    folder: StudyFolder | None,
+    progress: Observer | None,
+) -> pd.DataFrame:
+    """Grow whichever runs the folder does not yet hold."""
+    import pandas as pd
+
+    trials, done = setup.trials(choices), folder.finished() if folder else {}
+    waiting, next_writing = [t for t in dict.fromkeys(trials) if t not in done], 0.0
+
+    def write() -> float:
+        start = time.monotonic()
+        if folder:
+            write_output(folder.path / RESULTS, csv_text.table(_table(choices, trials, done)))
+        return start + (time.monotonic() - start) / _SHARE_FOR_WRITING
+
+    with (
+        hired(setup.files, setup.workers, setup.scheduler, len(waiting)) as workers,
+        folder.journal() if folder else nullcontext(lambda *_: None) as save,
+    ):
+        try:
+            for count, (number, outcome) in enumerate(workers.each(waiting, measure), 1):
+                save(waiting[number], outcome)
+                done[waiting[number]] = outcome
+                next_writing = write() if time.monotonic() >= next_writing else next_writing
+                if progress:
+                    progress(Progress(len(trials) - len(waiting) + count, len(trials)))
+        finally:
+            write()
+    _report_failures([done[trial] for trial in trials])
+    table = _table(choices, trials, done)
+    return pd.DataFrame({name: cells.tolist() for name, cells in table.items()})

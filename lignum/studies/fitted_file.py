@@ -1,0 +1,58 @@
+"""The species file that a calibration writes."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from bridge.species import Species
+from lignum.catalogue import SUFFIX, builtin_names, load
+from lsys.errors import InputError, Source, printable
+
+
+def _reference(name: str, out: Path) -> str:
+    """How a file at `out` names a built-in or another file."""
+    if name in builtin_names():
+        return name
+    try:
+        path = Path(os.path.relpath(os.path.realpath(name), os.path.realpath(out.parent)))
+    except ValueError:  # on another drive
+        path = Path(name).resolve()
+    return f'"{"./" * (path.suffix != SUFFIX and not path.is_absolute())}{path.as_posix()}"'
+
+
+def _line(override: str, species: Species, out: Path) -> str:
+    written, _, value = (part.strip() for part in override.partition("="))
+    name, sign = written.rstrip("* "), "*=" if written.endswith("*") else "="
+    if name.lower() in ("site.weather", "light.gap") and os.path.isfile(value.strip("\"'")):
+        value = _reference(value.strip("\"'"), out)
+    return f"{'param ' * (name in species.document.parameters)}{name} {sign} {value}"
+
+
+def fitted_text(
+    species: Species, out: Path, title: str, fixed: Sequence[str], fitted: Sequence[tuple[str, str]]
+) -> str:
+    """`fixed` are the overrides that the fit was made under, and `fitted` have a remark each."""
+    lines = [(_line(override, species, out), "set for the fit") for override in fixed]
+    lines += [(_line(override, species, out), remark) for override, remark in fitted]
+    width = max(len(line) for line, _ in lines)
+    parent = _reference(species.document.sources[0].name, out)
+    body = "".join(f"{line:<{width}}  # {remark}\n" for line, remark in lines)
+    return f"# {' '.join(printable(title).split())}\n\nextends {parent}\n\n{body}"
+
+
+def require_writable(species: Species, out: Path, text: str, force: bool) -> None:
+    """Refuse before the fit what would fail, or destroy something, after it."""
+    names = [source.name for source in species.document.sources]
+    if names[0] not in builtin_names() and not os.path.isfile(names[0]):
+        raise InputError("--out", "a text cannot be extended", "Save the species as a file first.")
+    if any(os.path.exists(n) and out.exists() and out.samefile(n) for n in names):
+        raise InputError(str(out), "the new file must extend this one", "Choose another --out.")
+    if out.is_dir() or (os.path.lexists(out) and not force):
+        remedy = "Choose another --out." if out.is_dir() else "Add --force to replace it."
+        raise InputError(str(out), "this exists already", remedy)
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot write this file: {(error.strerror or str(error)).lower()}"
+        raise InputError(str(out), cause, "Choose another place for it.") from None
+    load(Source(str(out), text))

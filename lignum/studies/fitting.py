@@ -1,0 +1,69 @@
+"""Least squares in the unit cube, for residuals that are rough at small scales.
+
+A small change of a parameter can wake another bud, so a tree's size is smooth only from afar.
+Slopes are therefore taken over a wide step at first, and over narrower ones as the fit closes in.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.stats import qmc
+
+from lignum_core.arrays import Floats
+
+Residuals = Callable[[Floats], Floats]  # a row of residuals for each row of points
+STEPS = (0.1, 0.04, 0.015)
+_STARTS_PER_PARAMETER = 8
+_ROUNDS = 8  # evaluations of least squares with each step
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The best `point`, its standard errors, and how closely each two parameters trade off."""
+
+    point: Floats
+    errors: Floats
+    correlation: Floats
+
+
+def _slopes(residuals: Residuals, point: Floats, step: float) -> Floats:
+    """Central differences, cut short at the faces of the cube."""
+    moves = step * np.eye(len(point))
+    above, below = np.minimum(point + moves, 1), np.maximum(point - moves, 0)
+    higher, lower = np.split(residuals(np.vstack([above, below])), 2)
+    return (higher - lower).T / np.diag(above - below)
+
+
+def _refined(residuals: Residuals, point: Floats, step: float) -> Floats:
+    """scipy's first step is as long as the start is far from 0, so the cube is moved off it."""
+    found = least_squares(
+        lambda x: residuals(x[None] - 1)[0],
+        point + 1,
+        jac=lambda x: _slopes(residuals, x - 1, step),
+        bounds=(1, 2),
+        xtol=step / 50,
+        ftol=1e-3,
+        max_nfev=_ROUNDS,
+    )
+    return found.x - 1
+
+
+def _uncertainty(residuals: Residuals, point: Floats) -> tuple[Floats, Floats]:
+    """Linearised, with the bounds as a flat prior, and widened if the misfit is beyond the SDs."""
+    slopes, misfit = _slopes(residuals, point, STEPS[0]), residuals(point[None])[0]
+    scatter = max(1.0, float(misfit @ misfit) / max(1, len(misfit) - len(point)))
+    covariance = np.linalg.inv(slopes.T @ slopes / scatter + 12 * np.eye(len(point)))
+    errors = np.sqrt(np.diag(covariance))
+    return errors, covariance / np.outer(errors, errors)
+
+
+def fit(residuals: Residuals, size: int) -> Fit:
+    """Begin from the best of some evenly spread points, so that only the bounds matter."""
+    power = (_STARTS_PER_PARAMETER * size - 1).bit_length()
+    starts = np.vstack([np.full(size, 0.5), qmc.Sobol(size, seed=0).random_base2(power)])
+    point = starts[np.argmin((residuals(starts) ** 2).sum(axis=1))]
+    for step in STEPS:
+        point = _refined(residuals, point, step)
+    return Fit(point, *_uncertainty(residuals, point))

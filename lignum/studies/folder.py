@@ -1,0 +1,104 @@
+"""A study on disk. docs/studies.md describes the format.
+
+Each finished run is one more line of a journal, so a killed study loses only those under way.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from lignum.recipe import PRODUCT
+from lignum.storage import PARTIAL, write_output
+from lignum.studies.trials import Files, Outcome, Trial
+from lsys.errors import InputError
+
+FORMAT = 1
+RECORD, JOURNAL, RESULTS = "study.json", "runs.jsonl", "results.csv"
+_MADE = (JOURNAL, RESULTS, "sensitivity.csv", "sensitivity.png")
+_AFRESH = "Add --force to begin again, or choose another --out."
+
+
+def _stored(path: Path) -> dict[str, Any] | None:
+    with suppress(OSError, ValueError, RecursionError):
+        record = json.loads((path / RECORD).read_bytes())
+        if isinstance(record, dict) and record.get("product") == PRODUCT:
+            return record
+    return None
+
+
+def _difference(stored: dict[str, Any], record: dict[str, Any]) -> str:
+    """Why the runs of the stored study are not those of this one."""
+    if stored.get("format") != FORMAT:
+        return f"has format {stored.get('format')}, and this version reads {FORMAT}"
+    for name in ("command", "species", "years", "overrides", "spacing", "weather"):
+        if stored.get(name) != record[name]:
+            return f"was made with other {name}" if name != "command" else "is of another kind"
+    for name, checksum in record["sha256"].items():
+        if stored.get("sha256", {}).get(name, checksum) != checksum:
+            return f"was made before {name} changed"
+    return ""
+
+
+class StudyFolder:
+    """Holds the runs of one species and setting. The values and seeds may differ on resuming."""
+
+    def __init__(self, path: Path, command: str, files: Files, base: Trial, force: bool) -> None:
+        self.path, stored = path, _stored(path)
+        record = {
+            "product": PRODUCT,
+            "format": FORMAT,
+            "version": files.version,
+            "command": command,
+            "species": base.species,
+            "years": base.years,
+            "overrides": list(base.overrides),
+            "spacing": base.spacing,
+            "weather": files.weather,
+            "sha256": files.checksums(),
+            "texts": files.texts(),
+        }
+        if stored is None and os.path.lexists(path) and not self._is_empty():
+            cause = "this exists and is not a study, so it is never overwritten"
+            raise InputError(str(path), cause, "Give --out a new or empty folder.")
+        if stored and not force:
+            if difference := _difference(stored, record):
+                raise InputError(str(path), f"the study in this folder {difference}", _AFRESH)
+            for name in ("sha256", "texts"):
+                record[name] = stored.get(name, {}) | record[name]
+        for name in _MADE if stored and force else ():
+            (path / name).unlink(missing_ok=True)
+        write_output(path / RECORD, json.dumps(record, indent=2).encode() + b"\n")
+
+    def _is_empty(self) -> bool:
+        return self.path.is_dir() and all(f.name.endswith(PARTIAL) for f in self.path.iterdir())
+
+    def finished(self) -> dict[Trial, Outcome]:
+        """The runs that succeeded. One that failed, or whose line is torn, is run again."""
+        found = {}
+        journal = self.path / JOURNAL
+        for line in journal.read_bytes().splitlines() if journal.exists() else ():
+            with suppress(ValueError, TypeError, KeyError, RecursionError):
+                entry = json.loads(line)
+                trial = Trial(**{**entry["run"], "overrides": tuple(entry["run"]["overrides"])})
+                if not entry["error"]:
+                    found[trial] = Outcome(dict(entry["values"]))
+        return found
+
+    @contextmanager
+    def journal(self) -> Iterator[Any]:
+        """A function that saves one run."""
+        with (self.path / JOURNAL).open("a+b", buffering=0) as file:
+            if file.seek(0, os.SEEK_END):
+                file.seek(-1, os.SEEK_END)
+                file.write(b"\n" * (file.read(1) != b"\n"))
+
+            def save(trial: Trial, outcome: Outcome) -> None:
+                file.write(json.dumps({"run": asdict(trial), **asdict(outcome)}).encode() + b"\n")
+
+            yield save

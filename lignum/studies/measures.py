@@ -1,0 +1,62 @@
+"""What a worker sends back of a grown tree."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bridge.view import TreeView
+from lignum.observations import OF_A_TREE, mean_of_trees, over_time
+from lignum.result import Result
+from lignum.studies.trials import Values
+from lignum_core.parameters import CARBON_FRACTION
+
+OF_THE_WOOD = ("sapwood_kg", "foliage_per_sapwood", "shoot_foliage_per_sapwood", "low_reach_m")
+FINAL_QUANTITIES = (*OF_A_TREE, "sapwood_kg")
+_LOWEST_WHORL = 0.5  # m
+
+
+def final_summary(result: Result) -> Values:
+    """The last row of the summary. Of an axiom with several trees, it is their mean."""
+    last = result._steps[-1].summary
+    return {name: (own[0] if len(own) == 1 else own.mean()).item() for name, own in last.items()}
+
+
+def _of_the_wood(result: Result) -> Values:
+    """Dry masses in kg, and foliage in kg per m² of sapwood: at the base, and in new shoots."""
+    view, species = TreeView(result.string), result._recipe.species[0].parameters
+    wood, tips = view.trees.segments, view.shape.segment_tip
+    foliage = wood.foliage / species.foliage.specific_area / CARBON_FRACTION
+    new, low = view["TS", "age"] == 0, view.shape.segment_base[:, 2] < _LOWEST_WHORL
+    sapwood = species.wood.density / CARBON_FRACTION * wood.sapwood_area * wood.length
+    with np.errstate(invalid="ignore", divide="ignore"):
+        values = (
+            sapwood.sum() / view.trees.count,
+            foliage.sum() / wood.sapwood_area[wood.parent < 0].sum(),
+            foliage[new].sum() / wood.sapwood_area[new].sum(),
+            np.hypot(*tips[low & (wood.order == 2), :2].T).max(initial=0),
+        )
+    return dict(zip(OF_THE_WOOD, map(float, values), strict=True))
+
+
+def final_quantities(result: Result) -> Values:
+    last = result._steps[-1].summary
+    sizes = {name: mean_of_trees(last, name) for name in OF_A_TREE}
+    return {**sizes, "sapwood_kg": _of_the_wood(result)["sapwood_kg"]}
+
+
+def key_of(quantity: str, age: float) -> str:
+    return f"{quantity} at {float(age)!r}"
+
+
+def at_ages(wanted: Sequence[tuple[str, float]], result: Result) -> Values:
+    """Quantities at ages, interpolated between steps. Those of the wood are of the last step."""
+    values: Values = {}
+    for quantity in dict.fromkeys(quantity for quantity, _ in wanted):
+        ages = [age for own, age in wanted if own == quantity]
+        found = (
+            np.full(len(ages), _of_the_wood(result)[quantity])
+            if quantity in OF_THE_WOOD
+            else np.interp(ages, *over_time(result, quantity))
+        )
+        values |= {key_of(quantity, age): float(v) for age, v in zip(ages, found, strict=True)}
+    return values

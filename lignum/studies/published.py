@@ -1,0 +1,71 @@
+"""The published figures that ship with the package, in published.toml."""
+
+import math
+import os
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lignum.catalogue import Named
+from lignum.observations import Observations
+from lignum.studies.trials import Trial
+from lsys.errors import InputError
+
+NAME = "published"  # in place of a file of observations
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One figure, and the run that is held against it. published.toml describes the fields."""
+
+    group: str
+    what: str
+    source: str
+    species: str
+    quantity: str
+    age: int
+    set: tuple[str, ...] = ()
+    against: tuple[str, ...] | None = None
+    spacing: str | None = None
+    scale: float = 1
+    measured: float = math.nan
+    sd: float = math.nan
+    simulated: float = math.nan
+    target: tuple[float, float] | None = None
+    fitted: bool = False
+    fit_sd: float | None = None
+    random: bool = True
+
+    def trial(self, overrides: tuple[str, ...]) -> Trial:
+        return Trial(self.species, self.age, overrides, self.spacing)
+
+
+def _comparison(entry: dict[str, Any]) -> Comparison:
+    if within := entry.pop("within", None):
+        figure = entry.get("measured", entry.get("simulated"))
+        entry["target"] = figure * (1 - within / 100), figure * (1 + within / 100)
+    entry |= {name: tuple(value) for name, value in entry.items() if isinstance(value, list)}
+    return Comparison(**entry)
+
+
+def comparisons() -> list[Comparison]:
+    groups = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))["group"]
+    return [
+        _comparison({**{k: v for k, v in group.items() if k != "figures"}, **figure})
+        for group in groups
+        for figure in group["figures"]
+    ]
+
+
+def fitted_to(species: Named) -> Observations:
+    """The measurements that a built-in species was calibrated to."""
+    used = [each for each in comparisons() if each.fit_sd]
+    if not (own := [each for each in used if each.species == os.fspath(species)]):
+        names = " and ".join(dict.fromkeys(each.species for each in used))
+        cause = f"there are published measurements only for {names}"
+        raise InputError(NAME, cause, "Give a table of your own.")
+    ages, values, deviations = np.array([(c.age, c.measured, c.fit_sd) for c in own]).T
+    return Observations(ages, [each.quantity for each in own], values, deviations)

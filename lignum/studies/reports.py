@@ -1,0 +1,131 @@
+"""The studies' results as text. Tables are Markdown, aligned so that they also read as they are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from lsys.errors import printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from lignum.studies.calibrating import Calibration
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    cells = [[printable(str(c)).replace("|", "\\|") for c in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = [f"| {' | '.join(map(str.ljust, row, widths))} |" for row in cells]
+    return "\n".join([lines[0], f"|{'|'.join('-' * (w + 2) for w in widths)}|", *lines[1:]])
+
+
+def _number(value: float, spread: float = math.nan, *, change: bool = False) -> str:
+    """Three figures, with the spread to the same place."""
+    if not math.isfinite(value):
+        return ""
+    places = 1 if change else max(0, 2 - math.floor(math.log10(abs(value) or 1)))
+    text = f"{value:{'+' * change}.{places}f}"
+    return f"{text} ± {spread:.{places}f}" if math.isfinite(spread) else text
+
+
+def _published(value: float, sd: float = math.nan, *, change: bool = False) -> str:
+    """With the digits that the paper prints."""
+    text = f"{value:{'+' * change}g}" if math.isfinite(value) else ""
+    return f"{text} ± {sd:g}" if math.isfinite(sd) else text
+
+
+def _changes(effects: pd.DataFrame) -> str:
+    names = [name for name in effects if name.endswith(("parameter", "change"))]
+    rows = [
+        [*case, *(_number(e.percent, e.percent_ci, change=True) for e in own.itertuples())]
+        for case, own in effects.groupby(names, sort=False)
+    ]
+    header = [name.removeprefix("second_") for name in names] + list(effects.quantity.unique())
+    legend = "Change of the mean in per cent, ± its 95 % confidence interval over the seeds."
+    return f"{legend}\n\n{text_table(header, rows)}"
+
+
+def sensitivity_report(effects: pd.DataFrame) -> str:
+    if "percent" in effects:
+        return _changes(effects)
+    indices = [name for name in effects.columns[2:] if not name.endswith("_ci")]
+    rows = [
+        [row["quantity"], row["parameter"]]
+        + [
+            f"{row[name]:z.3g}" + f" ± {row.get(f'{name}_ci', 0):.2g}" * (f"{name}_ci" in row)
+            for name in indices
+        ]
+        for row in effects.to_dict("records")
+    ]
+    table = text_table(["quantity", "parameter", *indices], rows)
+    return f"± is a 95 % confidence interval, by bootstrap over the samples.\n\n{table}"
+
+
+def calibration_report(found: Calibration) -> str:
+    parameters = [
+        [
+            p.parameter,
+            f"{p.value:.12g} {p.unit}",
+            f"{p.standard_error:.2g}",
+            f"{p.low:g} to {p.high:g}",
+            p.doubt,
+        ]
+        for p in found.parameters.itertuples()
+    ]
+    residuals = [
+        [
+            f"{r.age:g}",
+            r.quantity,
+            _number(r.observed, r.sd),
+            _number(r.before),
+            _number(r.fitted),
+            f"{r.residual / r.sd:+z.2f}",
+        ]
+        for r in found.residuals.itertuples()
+    ]
+    verdict = f"The residuals' root mean square is {found.misfit:.2f} SD"
+    if math.isfinite(found.misfit_before):
+        verdict += f"; before the fit it was {found.misfit_before:.2f}"
+    return "\n\n".join(
+        [
+            text_table(["parameter", "value", "standard error", "bounds", "doubt"], parameters),
+            text_table(
+                ["age", "quantity", "observed", "before", "fitted", "residual (SD)"], residuals
+            ),
+            f"{verdict}.",
+        ]
+    )
+
+
+def _target(row: Any) -> str:
+    if not row.verdict:
+        return ""
+    bounds = f"{row.low:.3g} to {row.high:.3g}"
+    bounds = f"under {row.high:g}" if math.isinf(row.low) else bounds
+    bounds = f"over {row.low:g}" if math.isinf(row.high) else bounds
+    return f"{'MISSED' if row.verdict == 'missed' else 'met'}: {bounds}"
+
+
+def validation_report(table: pd.DataFrame) -> str:
+    weather = table.attrs["weather"] or "the built-in weather"
+    parts = [
+        "# Validation",
+        f"The output of `lignum validate`: {table.attrs['seeds']} seeds that no fit used, with the "
+        f"cottonwoods on {weather}.\nOur sizes are means ± SD. Our changes are in per cent, ± a "
+        "95 % confidence interval.",
+    ]
+    header = ["", "source", "measured", "their simulation", "ours", "basis", "target"]
+    for title, group in table.groupby("group", sort=False):
+        rows = [
+            [
+                *(row.what, row.source, _published(row.measured, row.sd)),
+                _published(row.simulated, change=row.is_change),
+                *(_number(row.ours, row.spread, change=row.is_change), row.basis, _target(row)),
+            ]
+            for row in group.itertuples()
+        ]
+        parts += [f"## {title}", text_table(header, rows)]
+    met, missed = ((table.verdict == verdict).sum() for verdict in ("met", "missed"))
+    return "\n\n".join([*parts, f"Targets: {met} met, {missed} missed."])

@@ -1,0 +1,132 @@
+"""`sensitivity`: how much each parameter moves the grown tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bridge.settings import SETTINGS
+from bridge.species import Species
+from lignum import csv_text
+from lignum.catalogue import Named, Overrides
+from lignum.options import require_whole
+from lignum.plotting import picture
+from lignum.progress import Observer
+from lignum.stands.places import Pair
+from lignum.storage import write_output
+from lignum.studies.designs import Varied, read_spans, require_usable
+from lignum.studies.effects import METHODS
+from lignum.studies.ensemble import Setup, grow_all
+from lignum.studies.folder import StudyFolder
+from lignum.studies.measures import FINAL_QUANTITIES, final_quantities
+from lignum.studies.workers import require_few
+from lsys.errors import InputError, nearest, quoted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Lu 2006, Table 6, with what stands for Jmax and Rd in the other models of photosynthesis
+_OF_TABLE_6 = (
+    *("photosynthesis.jmax", "photosynthesis.efficiency", "photosynthesis.unshaded_rate"),
+    *("photosynthesis.rd", "foliage.respiration", "wood.respiration", "wood.density"),
+    *("photosynthesis.vcmax", "foliage.specific_area", "roots.per_foliage"),
+)
+_PAIRED = 4  # Tables 7 and 8 pair the first so many
+_INDICES = ("height_m", "leaf_area_m2", "stem_kg", "branch_kg", "sapwood_kg")
+
+
+def _usual_names(species: Species, method: str) -> list[str]:
+    leaf_model = species.parameters.photosynthesis.model
+    names = [
+        name
+        for name in _OF_TABLE_6
+        if name in species.document.settings and SETTINGS[name].only_for in ("", leaf_model)
+    ]
+    return names[:_PAIRED] if method == "paired" else names
+
+
+def _quantities(asked: str | Iterable[str] | None, method: str) -> list[str]:
+    names = [asked] if isinstance(asked, str) else list(asked or ())
+    names = [name.strip().lower() for text in names for name in text.split(",")]
+    for name in (name for name in names if name not in FINAL_QUANTITIES):
+        cause = f"unknown quantity {quoted(name)}"
+        raise InputError("--quantity", cause, nearest(name, FINAL_QUANTITIES))
+    return list(dict.fromkeys(names or (_INDICES if method == "single" else _INDICES[:1])))
+
+
+def _require_options(method: str, change: float, samples: int | None) -> None:
+    require_whole(samples=samples)
+    if method not in METHODS:
+        raise InputError("--method", f"unknown method {quoted(method)}", nearest(method, METHODS))
+    if not 1 <= change <= 100:
+        raise InputError("--change", f"{change:g} is out of range", "Give 1 to 100, in per cent.")
+    if samples is not None and method in ("single", "paired"):
+        raise InputError("--samples", f"{method} takes no samples", "Did you mean --seeds?")
+
+
+def _save(effects: pd.DataFrame, method: str, folder: Path) -> None:
+    from lignum.figures.studies import sensitivity_figure
+
+    columns = {name: effects[name].to_numpy() for name in effects}
+    write_output(folder / "sensitivity.csv", csv_text.table(columns))
+    write_output(folder / "sensitivity.png", picture(sensitivity_figure(effects, method), "png"))
+
+
+def sensitivity(
+    species: Named,
+    vary: Varied = None,
+    *,
+    method: str = "single",
+    change: float = 25,
+    quantity: str | Iterable[str] | None = None,
+    samples: int | None = None,
+    seeds: int | None = None,
+    seed: int = 0,
+    years: int | None = None,
+    weather: Named | None = None,
+    set: Overrides = None,
+    spacing: Pair | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: Named | None = None,
+    force: bool = False,
+    progress: Observer | None = None,
+) -> pd.DataFrame:
+    """The effects of some parameters on some quantities, a row each. See docs/studies.md.
+
+    `vary` has names, which move by `change` per cent, or bounds: `{"wood.density": (300, 450)}`.
+    """
+    import pandas as pd
+
+    _require_options(method := method.lower(), change, samples)
+    setup = Setup.of(
+        species,
+        years,
+        seeds=METHODS[method].seeds if seeds is None else seeds,
+        seed=seed,
+        weather=weather,
+        set=set,
+        spacing=spacing,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    quantities, names = _quantities(quantity, method), vary or _usual_names(setup.species, method)
+    spans = read_spans(names, setup.species, "--vary", change / 100)
+    if method == "paired" and len(spans) < 2:
+        raise InputError("--vary", "a pair takes two parameters", "Give at least two.")
+    require_usable(spans, setup.files, setup.base, setup.species)
+    design = METHODS[method](spans, samples, seed)
+    require_few(design.size() * len(setup.seeds))
+    folder = out and StudyFolder(Path(out), "sensitivity", setup.files, setup.base, force)
+    runs = grow_all(setup, design.choices(), final_quantities, folder or None, progress)
+    if method in ("morris", "sobol") and (errors := [error for error in runs.error if error]):
+        raise InputError("--vary", f"{method} needs every run: {errors[0]}", "Narrow the bounds.")
+    effects = pd.DataFrame(
+        {"quantity": name, **effect}
+        for name in quantities
+        for effect in design.effects(runs[name].to_numpy(float).reshape(-1, len(setup.seeds)))
+    )
+    if folder:
+        _save(effects, method, folder.path)
+    return effects

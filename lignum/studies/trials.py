@@ -1,0 +1,175 @@
+"""One run of a study, and the files that travel with it to a worker."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from bridge.species import Species
+from lignum.catalogue import Checked, Named, find_parent, find_source, load
+from lignum.climate.supply import Weather, choose_weather
+from lignum.growing import grow_in_memory
+from lignum.options import pass_on
+from lignum.recipe import Member, Recipe
+from lignum.result import Result
+from lignum.stands.places import places_and_layout
+from lignum.stands.planting import mixture_of, plant
+from lignum.text import read_bytes
+from lignum.version import __version__
+from lsys.errors import InputError, InputWarning, Place, Source
+from lsys.lint import lint
+from lsys.scope import DEFAULT_MAX_MODULES
+
+Values = dict[str, float]
+Measure = Callable[[Result], Values]
+_WEATHERS_KEPT = 16
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A run. `species` is the name that `Files.add` gave."""
+
+    species: str
+    years: int
+    overrides: tuple[str, ...] = ()
+    spacing: str | None = None
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What was measured on a trial, or why it failed."""
+
+    values: Values
+    error: str = ""
+
+
+@dataclass
+class Files:
+    """All that the trials of a study read. `weather` is the file that replaces the species' own.
+
+    Files are taken from the disk only by `add` and `gather`, so a worker never looks at its own.
+    """
+
+    weather: str | None = None
+    version: str = __version__
+    _sources: dict[str, Source] = field(default_factory=dict)
+    _tables: dict[str, bytes] = field(default_factory=dict)
+    _gathering: bool = False
+
+    def add(self, species: Named, overrides: Iterable[str] = ()) -> tuple[str, Species]:
+        """Take in a species, and refuse it as `run` would."""
+        source = find_source(species)
+        self._sources[source.name] = source
+        checked = self.gather(source.name, overrides)
+        lint(checked.document, checked.grammar, checked.problems)
+        pass_on(checked.problems.warnings)
+        return source.name, checked.require_species()
+
+    def gather(self, species: str, overrides: Iterable[str]) -> Checked:
+        """Take in any further files that these overrides name."""
+        self._gathering = True
+        try:
+            checked = self.load(species, overrides)
+            self.weather_of(checked.require_species())
+            return checked
+        finally:
+            self._gathering = False
+
+    def load(self, species: str, overrides: Iterable[str]) -> Checked:
+        return load(self._sources[species], overrides, find=self._find)
+
+    def weather_of(self, species: Species) -> Weather:
+        """A file is read again only for a species with another site or season."""
+        if not species.needs_weather:
+            return choose_weather(species, None)
+        key = tuple(
+            (name, *(each.value.verbatim for each in assignments))
+            for name, assignments in species.document.settings.items()
+            if name.startswith(("site.", "season.", "weather.")) and name != "weather.light_scale"
+        )
+        if (weather := self._weathers.get(key)) is None:
+            weather = choose_weather(species, self.weather, self._read)
+            if len(self._weathers) < _WEATHERS_KEPT:
+                self._weathers[key] = weather
+        return weather
+
+    def checksums(self) -> dict[str, str]:
+        """Of each file, by its name."""
+        texts = {source.name: source.text.encode() for source in self._sources.values()}
+        return {
+            name: hashlib.sha256(data).hexdigest() for name, data in (texts | self._tables).items()
+        }
+
+    def texts(self) -> dict[str, str]:
+        return {source.name: source.text for source in self._sources.values()}
+
+    @cached_property
+    def _weathers(self) -> dict[object, Weather]:
+        return {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_weathers"}
+
+    def _find(self, name: Place) -> Source:
+        key = f"{name.source.name}\n{name.verbatim}"
+        if self._gathering and key not in self._sources:
+            self._sources[key] = find_parent(name)
+        if key not in self._sources:
+            raise _absent(name)
+        return self._sources[key]
+
+    def _read(self, path: Path, what: str, named_at: Place | None) -> bytes:
+        key = path.as_posix()
+        if self._gathering and key not in self._tables:
+            self._tables[key] = read_bytes(path, what, named_at)
+        if key not in self._tables:
+            raise _absent(named_at or key)
+        return self._tables[key]
+
+
+def _absent(where: Place | str) -> InputError:
+    return InputError(where, "this file could not be read", "Check its path.")
+
+
+def files_of(
+    species: Named, overrides: Iterable[str], weather: Named | None
+) -> tuple[Files, str, Species]:
+    """The files of a study of one species, with that species' name among them."""
+    files = Files(None if weather is None else os.fspath(weather))
+    name, compiled = files.add(species, overrides)
+    if not compiled.needs_weather:
+        choose_weather(compiled, weather)  # which refuses any
+    return files, name, compiled
+
+
+def grow(files: Files, trial: Trial) -> Result:
+    """The same tree as `lignum.run` grows, on one thread."""
+    checked = files.load(trial.species, trial.overrides)
+    species = checked.require_species()
+    member = Member(species, trial.overrides, files.weather_of(species))
+    recipe = Recipe((member,), trial.seed, trial.years, DEFAULT_MAX_MODULES)
+    recipe.require_weather()
+    layout = places_and_layout(trial.spacing, None, None, None, wrap=False)[1]
+    mixture = mixture_of(None, checked, trial.overrides)
+    start = plant(mixture, None, layout, None, trial.seed, DEFAULT_MAX_MODULES)
+    return grow_in_memory(recipe, start, threads=1)
+
+
+def attempt(files: Files, trial: Trial, measure: Measure) -> Outcome:
+    """Grow and measure a trial. Its warnings were given once, when its files were gathered."""
+    if files.version != __version__:
+        raise OSError(f"a worker has lignum {__version__}, and this is {files.version}")
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            return Outcome(measure(grow(files, trial)))
+    except InputError as error:
+        where = f"{error.where}: " if error.where and "--set" not in str(error.where) else ""
+        return Outcome({}, " ".join(f"{where}{error.cause}. {error.remedy}".split()))
+    except MemoryError:
+        return Outcome({}, "out of memory")

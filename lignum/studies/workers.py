@@ -1,0 +1,198 @@
+"""Where trials run: in this process, in local ones, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+from lignum.options import require_whole
+from lignum.progress import Observer, Progress
+from lignum.recipe import usable_cores
+from lignum.studies.trials import Files, Measure, Outcome, Trial, attempt
+from lsys.errors import InputError, quoted
+
+MAX_RUNS = 1_000_000
+DIED = "its worker died each time, perhaps for want of memory"
+_CONNECT_SECONDS = 10
+_QUEUED_ON_A_CLUSTER = 4096
+
+Finished = Iterator[tuple[int, Outcome]]
+
+
+class Workers(Protocol):
+    def each(self, trials: Sequence[Trial], measure: Measure) -> Finished:
+        """The number and outcome of each trial, as it finishes."""
+
+
+class InProcess:
+    def __init__(self, files: Files) -> None:
+        self.files = files
+
+    def each(self, trials: Sequence[Trial], measure: Measure) -> Finished:
+        return enumerate(attempt(self.files, trial, measure) for trial in trials)
+
+
+def _as_finished(
+    waiting: deque[int], submit: Callable[[int], Future[Outcome]], queued: int
+) -> Iterator[tuple[int, Future[Outcome]]]:
+    """Keeps `queued` trials under way, so that a long study needs little memory."""
+    under_way: dict[Future[Outcome], int] = {}
+    while waiting or under_way:
+        while waiting and len(under_way) < queued:
+            number = waiting.popleft()
+            under_way[submit(number)] = number
+        # A timeout lets Ctrl-C through on Windows.
+        for future in wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield under_way.pop(future), future
+
+
+_worker_files: list[Files] = []
+
+
+def _start_worker(files: Files, parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+
+    def watch_parent() -> None:
+        while os.getppid() == first_parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    first_parent = parent if os.name == "posix" else os.getppid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch_parent, daemon=True).start()
+    _worker_files[:] = [files]
+
+
+def _attempt_in_worker(trial: Trial, measure: Measure) -> Outcome:
+    return attempt(_worker_files[0], trial, measure)
+
+
+class LocalProcesses:
+    """loky starts them without importing the user's script, which so needs no main guard."""
+
+    def __init__(self, files: Files, count: int) -> None:
+        self.files, self.count = files, count
+        self._pool: Any = None
+
+    def each(self, trials: Sequence[Trial], measure: Measure) -> Finished:
+        """A worker's death fails all trials under way. Each is then tried again by itself."""
+
+        def submit(number: int) -> Future[Outcome]:
+            return self._submit(trials[number], measure)
+
+        for number, future in _as_finished(deque(range(len(trials))), submit, 2 * self.count):
+            for _ in range(2):
+                if isinstance(future.exception(), BrokenExecutor):
+                    future = submit(number)
+            died = isinstance(future.exception(), BrokenExecutor)
+            yield number, Outcome({}, DIED) if died else future.result()
+
+    def _submit(self, trial: Trial, measure: Measure) -> Future[Outcome]:
+        import loky
+
+        if self._pool is not None:
+            try:
+                return self._pool.submit(_attempt_in_worker, trial, measure)
+            except BrokenExecutor:
+                self.close()
+        self._pool = loky.ProcessPoolExecutor(
+            self.count,
+            initializer=_start_worker,
+            initargs=(self.files, os.getpid()),
+            env={"OPENBLAS_NUM_THREADS": "1"},
+        )
+        return self._pool.submit(_attempt_in_worker, trial, measure)
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+
+
+def _same(files: Files) -> Files:
+    return files
+
+
+class Cluster:
+    """The files are a task of their own, so that Dask can make them again if a worker dies."""
+
+    def __init__(self, files: Files, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            remedy = 'Install it with: pip install "lignum-fspm[dask]"'
+            raise InputError("--scheduler", "a cluster needs Dask", remedy) from None
+        try:
+            self.client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError):
+            remedy = "Give the address that `dask scheduler` prints, like tcp://127.0.0.1:8786."
+            cause = f"no Dask scheduler answers at {quoted(address)}"
+            raise InputError("--scheduler", cause, remedy) from None
+        if not self.client.nthreads():
+            logging.getLogger(__name__).info("Waiting for the scheduler's first worker.")
+        self.files = self.client.submit(_same, files, pure=False)
+        self.executor = self.client.get_executor(pure=False)
+
+    def each(self, trials: Sequence[Trial], measure: Measure) -> Finished:
+        from distributed import KilledWorker
+
+        def submit(number: int) -> Future[Outcome]:
+            return self.executor.submit(attempt, self.files, trials[number], measure)
+
+        for number, future in _as_finished(deque(range(len(trials))), submit, _QUEUED_ON_A_CLUSTER):
+            error = "the scheduler has gone" if future.cancelled() else future.exception()
+            if error is not None and not isinstance(error, KilledWorker):
+                remedy = "The scheduler and all workers need this version of lignum-fspm."
+                raise OSError(f"the cluster failed: {error}\n{remedy}")
+            yield number, Outcome({}, DIED) if error else future.result()
+
+    def close(self) -> None:
+        self.client.close()
+
+
+@contextmanager
+def hired(files: Files, workers: int | None, scheduler: str | None, runs: int) -> Iterator[Workers]:
+    """`files` must be complete by now. No more processes start than there are `runs`."""
+    require_one_place(workers, scheduler)
+    count = min(workers or usable_cores(), runs)
+    if not runs or (scheduler is None and count == 1):
+        yield InProcess(files)
+        return
+    crew = LocalProcesses(files, count) if scheduler is None else Cluster(files, scheduler)
+    try:
+        yield crew
+    finally:
+        crew.close()
+
+
+def require_one_place(workers: int | None, scheduler: str | None) -> None:
+    require_whole(workers=workers)
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers", "a cluster has workers of its own", "Leave it out.")
+
+
+def require_few(runs: int) -> None:
+    if runs > MAX_RUNS:
+        cause = f"this study has {runs:,} runs, and the limit is {MAX_RUNS:,}"
+        raise InputError("--vary", cause, "Take fewer values, samples or seeds.")
+
+
+def outcomes(
+    workers: Workers, trials: Sequence[Trial], measure: Measure, progress: Observer | None = None
+) -> list[Outcome]:
+    """In the order of the trials."""
+    found: dict[int, Outcome] = {}
+    for number, outcome in workers.each(trials, measure):
+        found[number] = outcome
+        if progress:
+            progress(Progress(len(found), len(trials)))
+    return [found[number] for number in range(len(trials))]
