@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench gallery
+.PHONY: run gallery fit validation test lint bench
 
 run: .venv/installed  ## grow a ten-year cottonwood and draw it
 	$(BIN)/lignum run cottonwood --years 10 --out runs/cottonwood --force
@@ -15,6 +15,19 @@ gallery: .venv/installed  ## the picture in the README
 	$(BIN)/lignum run sugar-maple-open --years 9 --out runs/maple --force
 	$(BIN)/lignum plot runs/cottonwood runs/pine runs/maple --out docs/trees.png
 
+fit: .venv/installed  ## the values marked "fitted" in the two cottonwoods
+	$(BIN)/lignum calibrate cottonwood published --seeds 6 --out runs/cottonwood.lsys --force \
+	    --fit wood.foliage_per_sapwood=140:284 --fit branching=6:10 --fit shoots.slenderness=55:90
+	$(BIN)/lignum calibrate cottonwood-stand published --spacing 1 --seeds 2 \
+	    --out runs/cottonwood-stand.lsys --force \
+	    --fit wood.foliage_per_sapwood=60:140 --fit side_share=0.5:0.9 --fit leader_leaves=2.5:5.5 \
+	    --fit deep_shade=0.05:0.25 --fit leader_radius=4:9 --fit twig_radius=2.5:5 \
+	    --fit least_yield=0.1:0.7
+
+validation: .venv/installed  ## docs/validation.md and its figure
+	-$(BIN)/lignum validate --out runs/validation
+	cp runs/validation/validation.md runs/validation/validation.png docs/
+
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n auto
 
@@ -24,9 +37,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/installed
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/rays.py
+bench: .venv/installed  ## the table of docs/speed.md; PARTS="rays start" for some of it
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[bench]"
+	$(BIN)/python benchmarks/main.py $(PARTS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

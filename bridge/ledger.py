@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bridge.view import TreeView
-from lignum_core.arrays import Flags, Floats, sum_by
+from lignum_core.arrays import Flags, Floats
+from lignum_core.groups import totals
 from lignum_core.parameters import Parameters
 from lsys.errors import InputWarning
 from lsys.rewriting import Rewrite
@@ -47,7 +48,7 @@ def structure(view: TreeView, species: Parameters) -> Floats:
     """The carbon in each tree's wood, foliage and roots."""
     count = len(view.root_positions)
     parts = (
-        sum_by(view.tree_of(module), module_carbon(view.string, module, species), count)
+        totals(view.tree_of(module), module_carbon(view.string, module, species), count)
         for module in _MASS_FIELDS
     )
     return sum(parts, np.zeros(count))
@@ -58,16 +59,19 @@ def pay(view: TreeView, added: Floats, flows: Flows, species: Parameters) -> Tre
     cost = added / (1 - species.growth.respiration)
     flows.respired += cost - added
     reserve = view["Root", "reserve"] - cost
-    spent_all = (reserve < 0) & (reserve > -_ROUNDING * (cost + structure(view, species)))
-    return view.with_columns("Root", reserve=np.where(spent_all, 0, reserve))
+    if (reserve < 0).any():
+        spent_all = (reserve < 0) & (reserve > -_ROUNDING * (cost + structure(view, species)))
+        reserve = np.where(spent_all, 0, reserve)
+    return view.with_columns("Root", reserve=reserve)
 
 
 def _moves_mass(rewrite: Rewrite) -> bool:
-    return not all(
-        np.array_equal(rewrite.before.column(module, name), rewrite.after.column(module, name))
+    pairs = (
+        (rewrite.before.column(module, name), rewrite.after.column(module, name))
         for module, names in _MASS_FIELDS.items()
         for name in names
     )
+    return not all(old is new or np.array_equal(old, new) for old, new in pairs)
 
 
 def settle(rewrite: Rewrite, before: TreeView, flows: Flows, species: Parameters) -> TreeView:
@@ -82,7 +86,7 @@ def settle(rewrite: Rewrite, before: TreeView, flows: Flows, species: Parameters
         code = before.code[module]
         old[rewrite.before.positions(code)] = module_carbon(rewrite.before, module, species)
         origins = rewrite.origins[rewrite.after.positions(code)]
-        new += sum_by(origins, module_carbon(rewrite.after, module, species), size)
+        new += totals(origins, module_carbon(rewrite.after, module, species), size)
     for firing in rewrite.firings:
         for offset in range(1, len(firing.rule.predecessor)):
             heads = firing.scope.positions
@@ -90,8 +94,8 @@ def settle(rewrite: Rewrite, before: TreeView, flows: Flows, species: Parameters
             old[heads + offset] = 0
     changed = np.flatnonzero(np.abs(new - old) > _ROUNDING * old)
     change, tree, count = (new - old)[changed], before.tree_at(changed), len(flows.shed)
-    flows.shed += sum_by(tree, np.maximum(-change, 0), count)
-    after = pay(after, sum_by(tree, np.maximum(change, 0), count), flows, species)
+    flows.shed += totals(tree, np.maximum(-change, 0), count)
+    after = pay(after, totals(tree, np.maximum(change, 0), count), flows, species)
     if (after["Root", "reserve"] < np.minimum(before["Root", "reserve"], 0)).any():
         _warn_of_debt(rewrite, new - old)
     return after

@@ -63,6 +63,11 @@ class Simulation:
     def clock(self) -> Clock:
         return Clock(self.species)
 
+    @cached_property
+    def _last_views(self) -> list[TreeView]:
+        """The geometry that the last step measured, if the stand is small, for the next to use."""
+        return []
+
     def measure(self, stand: Stand) -> Summary:
         """The summary of a stand that a run starts from."""
 
@@ -80,10 +85,10 @@ class Simulation:
         period = self.clock.period(done)
 
         def begin(cohort: Cohort) -> Turn:
-            species = self.species[cohort.species]
-            return Turn(
-                cohort, species, Rules(self.seed, self.max_modules, self.mark), watched=watched
-            )
+            rules = Rules(self.seed, self.max_modules, self.mark)
+            known = (view for view in self._last_views if view.string is cohort.string)
+            view = next(known, TreeView(cohort.string))
+            return Turn(cohort, self.species[cohort.species], rules, view, watched=watched)
 
         turns = self._each(begin, stand.cohorts)
         lights = self._lights(turns, period)
@@ -96,6 +101,7 @@ class Simulation:
                 turn.finish(self._alone(turn, period, len(turns) == 1) if lone else gain)
             else:
                 turn.wait(gain)
+            self._last_views[:] = [turn.view] if len(turns) == 1 else []
             return _rows(turn)
 
         rows = self._each(finish, turns)

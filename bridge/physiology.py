@@ -7,8 +7,9 @@ from bridge.ledger import Flows
 from bridge.species import Species
 from bridge.view import TreeView
 from lignum_core import allocation, upkeep
-from lignum_core.arrays import Flags, Floats, sum_by
+from lignum_core.arrays import Flags, Floats
 from lignum_core.assimilation import Assimilation
+from lignum_core.groups import totals
 from lignum_core.topology import mean_light_above, vigour_index
 from lignum_core.tree import Trees
 from lsys.units import SECONDS_PER_YEAR
@@ -50,8 +51,8 @@ def _book(trees: Trees, flows: Flows, gain: Assimilation) -> None:
     owner = np.concatenate([trees.leaves.tree, trees.segments.tree])
     area = np.concatenate([trees.leaf_area, trees.segments.foliage])
     flows.leaf_area = trees.total_foliage()
-    flows.assimilated = sum_by(owner, area * gain.gross[: len(owner)], trees.count)
-    flows.absorbed = sum_by(owner, area * gain.absorbed[: len(owner)], trees.count)
+    flows.assimilated = totals(owner, area * gain.gross[: len(owner)], trees.count)
+    flows.absorbed = totals(owner, area * gain.absorbed[: len(owner)], trees.count)
 
 
 def bank(view: TreeView, in_leaf: Trees, flows: Flows, gain: Assimilation) -> TreeView:

@@ -6,7 +6,8 @@ import numpy as np
 
 from bridge.species import Species
 from bridge.view import TreeView
-from lignum_core.arrays import Flags, Floats, Indices, sum_by
+from lignum_core.arrays import Flags, Floats, Indices
+from lignum_core.groups import totals
 from lignum_core.measures import heights
 from lignum_core.topology import mean_light_above, sum_above
 from lsys.arrays import Keys
@@ -49,7 +50,7 @@ def _of_tree(view: TreeView, name: str, species: Species) -> Floats:
         return view.trees.total_foliage()
     if name == "tree_buds":
         tree = view.tree_of("B")
-        return sum_by(tree, np.ones(len(tree)), len(view.root_positions))
+        return totals(tree, np.ones(len(tree)), len(view.root_positions))
     parameters = species.parameters
     area_per_carbon = parameters.foliage.specific_area * (1 - parameters.growth.respiration)
     return np.maximum(view["Root", "reserve"], 0) * area_per_carbon

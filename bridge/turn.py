@@ -48,11 +48,13 @@ class Crowns:
 class Turn(Crowns):
     """Runs the stages before `assimilate` at once. If `watched`, it keeps them all in `stages`."""
 
-    def __init__(self, cohort: Cohort, species: Species, rules: Rules, *, watched: bool) -> None:
+    def __init__(
+        self, cohort: Cohort, species: Species, rules: Rules, view: TreeView, *, watched: bool
+    ) -> None:
         super().__init__(cohort, species)
         self.rules, self.watched = rules, watched
         self.stages: list[Stage] = []
-        self.view = TreeView(advance_clock(cohort.string, len(species.steps)))
+        self.view = view.of_same_modules(advance_clock(cohort.string, len(species.steps)))
         self.flows, self.step = Flows.none(len(cohort.trees)), step_of(self.view.string)
         self.part = (self.step - 1) % len(species.steps)
         self._names, self._done = species.steps[self.part], stage_of(cohort.string)

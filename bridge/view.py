@@ -11,8 +11,12 @@ import numpy as np
 from bridge.turtle import surviving
 from bridge.walk import TREE_ACTIONS, Walk
 from lignum_core.arrays import Flags, Floats, Indices, Vectors
+from lignum_core.kernels import kernel
 from lignum_core.tree import Attached, Segments, Shape, Trees
 from lsys.string import LString
+
+_PLACING = {"Root": ("x", "y"), "TS": ("length", "bend"), "Gap": ("length",)}
+_OF_BLADES = {"Leaf": ("area", "petiole", "tilt")}
 
 
 class TreeView:
@@ -20,6 +24,7 @@ class TreeView:
 
     def __init__(self, string: LString) -> None:
         self.string, self.code = string, string.alphabet.records
+        self._tree_of: dict[str, Indices] = {}
 
     def with_columns(self, module: str, **columns: Floats) -> "TreeView":
         """A view of the same modules with new values."""
@@ -28,8 +33,22 @@ class TreeView:
     def of_same_modules(self, string: LString) -> "TreeView":
         """A view of a string that differs in its values alone, and so has the same topology."""
         view = TreeView(string)
-        view.__dict__["walk"] = self.walk.with_values(string)
+        known = vars(view)
+        known["walk"], known["_tree_of"] = self.walk.with_values(string), self._tree_of
+        if "frames" in vars(self) and self._shares(string, _PLACING):
+            known["frames"] = self.frames
+            if "shape" in vars(self) and self._shares(string, _OF_BLADES):
+                known["shape"] = self.shape
         return view
+
+    def _shares(self, string: LString, fields: dict[str, tuple[str, ...]]) -> bool:
+        """Whether these fields, and all values that have no name, are the very same columns."""
+        for code, table in self.string.tables.items():
+            symbol = string.alphabet[code]
+            for name, old, new in zip(symbol.field_names, table, string.table(code), strict=True):
+                if old is not new and (not symbol.named or name in fields.get(symbol.name, ())):
+                    return False
+        return True
 
     def seen_from(self, x: float, y: float) -> "TreeView":
         """The trees placed from another origin, to a micrometre, so that no map shifts a bit."""
@@ -61,10 +80,14 @@ class TreeView:
         return self.string.positions(self.code["Root"])
 
     def tree_at(self, positions: Indices) -> Indices:
+        if len(self.root_positions) == 1:
+            return np.zeros(len(positions), np.int64)
         return np.searchsorted(self.root_positions, positions, side="right") - 1
 
     def tree_of(self, module: str) -> Indices:
-        return self.tree_at(self.string.positions(self.code[module]))
+        if module not in self._tree_of:
+            self._tree_of[module] = self.tree_at(self.string.positions(self.code[module]))
+        return self._tree_of[module]
 
     def rows(self, module: str) -> slice:
         return self.walk.rows(self.code[module])
@@ -90,26 +113,38 @@ class TreeView:
     @cached_property
     def shape(self) -> Shape:
         (base, heading), wood, leaves = self.frames, self.rows("TS"), self.rows("Leaf")
-        outward, normal = _blade_axes(heading[leaves], np.radians(self["Leaf", "tilt"]))
-        stalk_end = base[leaves] + heading[leaves] * self["Leaf", "petiole"][:, None]
+        sizes = (self["Leaf", name] for name in _OF_BLADES["Leaf"])
+        stalk_end, centre, outward, normal = place_blades(base[leaves], heading[leaves], *sizes)
         return Shape(
             origin=base[self.rows("Root")],
             segment_base=base[wood],
             segment_tip=base[wood] + heading[wood] * self["TS", "length"][:, None],
             bud_position=base[self.rows("B")],
             leaf_base=stalk_end,
-            leaf_centre=stalk_end + outward * np.sqrt(self["Leaf", "area"] / np.pi)[:, None],
+            leaf_centre=centre,
             leaf_midrib=outward,
             leaf_normal=normal,
         )
 
 
-def _blade_axes(heading: Vectors, tilt: Floats) -> tuple[Vectors, Vectors]:
-    """Midribs and normals of blades that point away along their stalks, drooping by `tilt`."""
-    level = np.hypot(heading[:, 0], heading[:, 1])
-    upright = level < 1e-9
-    east = np.where(upright, 1, heading[:, 0] / (level + upright))
-    north = heading[:, 1] / (level + upright)
-    cos, sin = np.cos(tilt), np.sin(tilt)
-    midrib = np.column_stack([east * cos, north * cos, -sin])
-    return midrib, np.column_stack([east * sin, north * sin, cos])
+@kernel
+def place_blades(
+    base: Vectors, heading: Vectors, area: Floats, petiole: Floats, tilt: Floats
+) -> Vectors:
+    """The bases, centres, midribs and normals of blades.
+
+    Each points away along its stalk, and droops by `tilt` degrees.
+    """
+    found = np.empty((4, len(area), 3))
+    for leaf in range(len(area)):
+        level = np.hypot(heading[leaf, 0], heading[leaf, 1])
+        east = 1.0 if level < 1e-9 else heading[leaf, 0] / level
+        north = heading[leaf, 1] / (level + 1 if level < 1e-9 else level)
+        cos, sin = np.cos(tilt[leaf] * (np.pi / 180)), np.sin(tilt[leaf] * (np.pi / 180))
+        midrib, normal = (east * cos, north * cos, -sin), (east * sin, north * sin, cos)
+        for axis in range(3):
+            stalk_end = base[leaf, axis] + heading[leaf, axis] * petiole[leaf]
+            found[0, leaf, axis] = stalk_end
+            found[1, leaf, axis] = stalk_end + midrib[axis] * np.sqrt(area[leaf] / np.pi)
+            found[2, leaf, axis], found[3, leaf, axis] = midrib[axis], normal[axis]
+    return found

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lignum_core.arrays import Floats, Indices
+from lignum_core.groups import greatest
 from lignum_core.topology import sum_above
 from lignum_core.tree import Shape, Trees
 
@@ -10,9 +11,7 @@ BREAST_HEIGHT = 1.3
 
 
 def _greatest(tree: Indices, values: Floats, count: int, otherwise: float = 0.0) -> Floats:
-    greatest = np.full(count, otherwise)
-    np.maximum.at(greatest, tree, values)
-    return greatest
+    return greatest(tree, np.ascontiguousarray(values), count, otherwise)
 
 
 def heights(trees: Trees, shape: Shape) -> Floats:

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from lignum_core.arrays import Floats, Indices, Vectors, sum_by
+from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.groups import totals
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Attached:
     segment: Indices
 
     def per_segment(self, values: Floats, segments: int) -> Floats:
-        return sum_by(self.segment + 1, values, segments + 1)[1:]
+        return totals(self.segment, values, segments)
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,11 @@ class Trees:
 
     def total_foliage(self) -> Floats:
         """The leaf area of each tree, in m²."""
-        on_stalks = sum_by(self.leaves.tree, self.leaf_area, self.count)
+        on_stalks = totals(self.leaves.tree, self.leaf_area, self.count)
         return self.total(self.segments.foliage) + on_stalks
 
     def total(self, per_segment: Floats) -> Floats:
-        return sum_by(self.segments.tree, per_segment, self.count)
+        return totals(self.segments.tree, per_segment, self.count)
 
     def spans(self) -> list[slice]:
         """The segments of each tree."""

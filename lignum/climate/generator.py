@@ -1,12 +1,13 @@
 """Made-up weather with the statistics of a real site, so that a run needs no file."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from lignum.climate.record import CLEAREST_SKY
 from lignum_core import halfhours
-from lignum_core.arrays import Floats
+from lignum_core.arrays import Floats, Vectors
 from lignum_core.halfhours import PER_DAY, HalfHours
 from lignum_core.light.sun import sun_direction
 from lignum_core.parameters import Season
@@ -91,12 +92,17 @@ def _direct_part(light: Floats, clearness: Floats, diffuse_share: float) -> Floa
     return np.minimum(shape * (1 - diffuse_share) * light.sum() / max(shape.sum(), 1e-300), light)
 
 
+@lru_cache(maxsize=8)
+def _sun_path(season: Season, latitude: float) -> Vectors:
+    hour = np.tile(_HOURS, season.days)
+    day = np.repeat(season.first_day + np.arange(season.days), PER_DAY) + hour / 24
+    return sun_direction(day, hour, latitude)
+
+
 def generate(climate: Climate, season: Season, latitude: float, seed: int, year: int) -> HalfHours:
     """One season, which `seed` and `year` fix. The sun is that of `latitude`, in radians."""
     days = season.first_day + np.arange(season.days)
     month = np.searchsorted(climate.month_starts, days, side="right") - 1
-    hour = np.tile(_HOURS, len(days))
-    day = np.repeat(days, PER_DAY) + hour / 24
 
     def lots(name: str, count: int) -> Floats:
         return uniform(derive_keys(seed_key(seed), name, year, np.arange(count)))
@@ -105,17 +111,19 @@ def generate(climate: Climate, season: Season, latitude: float, seed: int, year:
         return np.array(values)[month]
 
     def sun_height(latitude: float) -> Floats:
-        return np.maximum(sun_direction(day, hour, latitude)[:, 2], 0).reshape(-1, PER_DAY)
+        return np.maximum(_sun_path(season, latitude)[:, 2], 0).reshape(-1, PER_DAY)
 
     most = CLEAREST_SKY * halfhours.SECONDS * sun_height(np.radians(climate.latitude)).sum(axis=1)
     anomalies = _anomalies(lots("light", len(days)), climate.persistence)
     daily = _clearness(
         anomalies, monthly(climate.light) / most, monthly(climate.light_deviation) / most
     )
-    light, clearness = _under_clouds(daily, sun_height(latitude), lots("clouds", len(hour)))
+    light, clearness = _under_clouds(
+        daily, sun_height(latitude), lots("clouds", len(days) * PER_DAY)
+    )
     direct = _direct_part(light, clearness, climate.diffuse_share)
     anomalies = _anomalies(lots("temperature", len(days)), climate.persistence)
     mean = monthly(climate.temperature) + monthly(climate.temperature_deviation) * anomalies
     swing = np.outer(monthly(climate.daily_range) / 2, np.cos((_HOURS - WARMEST_HOUR) * np.pi / 12))
     temperature = (mean[:, None] + swing).ravel()
-    return HalfHours(sun_direction(day, hour, latitude), direct, light - direct, temperature)
+    return HalfHours(_sun_path(season, latitude), direct, light - direct, temperature)
