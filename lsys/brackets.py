@@ -24,6 +24,16 @@ def first_unmatched(codes: Codes) -> int | None:
     return None
 
 
+def pairs(codes: Codes) -> tuple[Indices, Indices]:
+    """The positions of every `[`, in no particular order, and of the `]` that belongs to each."""
+    positions = (codes <= CLOSE).nonzero()[0]
+    depth = depths(codes[positions])
+    # Within one depth, brackets open and close in turn. Narrow integers sort in linear time.
+    narrow = depth.astype(np.min_scalar_type(depth.max(initial=0)))
+    in_turn = positions[narrow.argsort(kind="stable")]
+    return in_turn[::2], in_turn[1::2]
+
+
 class Brackets:
     """The bounds of the innermost branch around any position."""
 

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from lsys.alphabet import CLOSE, OPEN
-from lsys.arrays import Flags, Indices
-from lsys.brackets import Brackets
+from lsys.arrays import Codes, Flags, Indices
+from lsys.brackets import Brackets, pairs
 from lsys.string import LString
 
 _NO_MODULE = np.iinfo(np.uint16).max
@@ -27,6 +27,37 @@ def _follow(jumps: Indices) -> Indices:
     return jumps
 
 
+def _look_through(codes: Codes, brackets: Indices, onward: Indices) -> Codes:
+    """The codes, with each of `brackets` replaced by the one at which a search through it ends.
+
+    From each of them the search goes on at the same element of `onward`.
+    """
+    count = len(brackets)
+    number = np.full(len(codes), -1, np.int32)
+    number[brackets] = jumps = np.arange(count)
+    following = number[onward]
+    chained = (following >= 0).nonzero()[0]
+    jumps[chained] = following[chained]
+    seen = codes.copy()
+    seen[brackets] = codes[onward][_follow(jumps)]
+    return seen
+
+
+def nearest_codes(codes: Codes) -> tuple[Codes, Codes]:
+    """The code of each module's left and right neighbour, or of `]` where it has none.
+
+    Modules that context skips must have been taken out.
+    """
+    opens, closes = (positions + 1 for positions in pairs(codes))
+    padded = np.full(len(codes) + 2, CLOSE, np.uint16)
+    padded[1:-1] = codes
+    left = _look_through(
+        padded, np.concatenate([opens, closes]), np.concatenate([opens, opens]) - 1
+    )
+    right = _look_through(padded, opens, closes + 1)
+    return left[:-2], right[2:]
+
+
 class Neighbours:
     """Context in one string. Its tables have one more element, which stands for either end."""
 
@@ -40,17 +71,20 @@ class Neighbours:
     def brackets(self) -> Brackets:
         return Brackets(self.string.codes)
 
+    @cached_property
+    def _pairs(self) -> tuple[Indices, Indices]:
+        return pairs(self.string.codes)
+
     def _landing(self, heading: int, *, over_branches: bool, out_of_branch: bool) -> Indices:
         """For each position, the first one from there on that the search must look at."""
         key = (heading, over_branches, out_of_branch)
         if key not in self._tables:
             jumps = np.arange(self.end + 1)
-            jumps[:-1] += heading * self._ignored[self.string.codes]
-            opens = self.string.positions(OPEN)
+            jumps[:-1] += heading * self._ignored.take(self.string.codes)
+            opens, closes = self._pairs
             if out_of_branch:
                 jumps[opens] = opens - 1
             if over_branches:
-                closes = self.brackets.closing(opens)
                 near, far = (opens, closes) if heading > 0 else (closes, opens)
                 jumps[near] = far + heading
             jumps[jumps < 0] = self.end

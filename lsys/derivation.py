@@ -4,7 +4,9 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from lsys.composing import compose
 from lsys.grammar import Grammar
+from lsys.lookup import lookups
 from lsys.matching import Phase
 from lsys.rewriting import Rewrite, rewrite
 from lsys.scope import Surroundings
@@ -38,23 +40,53 @@ def decompose(string: LString, phase: Phase | None, surroundings: Surroundings) 
     return rewrites
 
 
-def _turns(grammar: Grammar) -> list[tuple[str, ...]]:
+def _turns(grammar: Grammar) -> list[list[Phase]]:
     """The phases of each step in a cycle: a line of the schedule, or else one phase in turn."""
     scheduled = [line.stages for line in grammar.schedule for _ in range(line.times)]
-    return scheduled or [(name,) for name in grammar.phases] or [()]
+    turns = scheduled or [(name,) for name in grammar.phases]
+    idle = Phase("", grammar.axiom_place, ())  # a step without rules still makes its cuts
+    return [[grammar.phases[name] for name in names] for names in turns] or [[idle]]
+
+
+def _passes(phases: list[Phase], now: Surroundings) -> Iterator[tuple[Phase, Surroundings]]:
+    names = [phase.name for phase in phases]
+    for index, phase in enumerate(phases):
+        yield phase, replace(now, phase=phase.name, visit=names[:index].count(phase.name))
 
 
 def derive_steps(grammar: Grammar, surroundings: Surroundings) -> Iterator[Step]:
     """The axiom as step 0, and every step after it."""
     string = grammar.start(surroundings)
     yield Step(0, string)
-    for number, names in enumerate(itertools.cycle(_turns(grammar)), start=1):
+    for number, phases in enumerate(itertools.cycle(_turns(grammar)), start=1):
         rewrites, now = [], replace(surroundings, step=number)
-        phases = [grammar.phases[name] for name in names] or [Phase("", grammar.axiom_place, ())]
-        for index, phase in enumerate(phases):
-            here = replace(now, phase=phase.name, visit=names[:index].count(phase.name))
+        for phase, here in _passes(phases, now):
             rewrites.append(rewrite(string, phase, here, cut=True))
             string = rewrites[-1].after
         rewrites += decompose(string, grammar.decomposition, now)
         string = rewrites[-1].after
         yield Step(number, string, tuple(rewrites))
+
+
+def _composed(grammar: Grammar, start: LString, steps: int, limit: int) -> LString | None:
+    if grammar.decomposition:
+        return None
+    turns = _turns(grammar)
+    cycle, (rounds, rest) = list(itertools.chain(*turns)), divmod(steps, len(turns))
+    return compose(start, cycle, rounds * len(cycle) + sum(map(len, turns[:rest])), limit)
+
+
+def last_string(grammar: Grammar, steps: int, surroundings: Surroundings) -> LString:
+    """The string of one of `derive_steps`, by short cuts that keep no record of what fired."""
+    string, limit = grammar.start(surroundings), surroundings.max_modules
+    if (composed := _composed(grammar, string, steps, limit)) is not None:
+        return composed
+    tables = lookups(grammar.phases, grammar.alphabet)
+    for number, phases in zip(range(1, steps + 1), itertools.cycle(_turns(grammar))):
+        now = replace(surroundings, step=number)
+        for phase, here in _passes(phases, now):
+            after = tables[phase.name].apply(string, limit) if phase.name in tables else None
+            string = rewrite(string, phase, here, cut=True).after if after is None else after
+        for done in decompose(string, grammar.decomposition, now):
+            string = done.after
+    return string

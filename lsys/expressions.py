@@ -217,7 +217,7 @@ def _branching(
         values = test.values(scope).copy()
         passed = values != 0
         for side, taken in ((then, passed), (otherwise, ~passed)):
-            if side and len(chosen := np.flatnonzero(taken)):
+            if side and len(chosen := taken.nonzero()[0]):
                 values[chosen] = side.run(scope.take(chosen))
         return values
 

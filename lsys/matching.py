@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
+from lsys.alphabet import CLOSE, Alphabet
 from lsys.arrays import Flags, Floats, Indices
 from lsys.context import Neighbours
 from lsys.errors import Place
@@ -35,6 +36,12 @@ class Phase:
             groups.setdefault(rule.predecessor[0], []).append(rule)
         return groups
 
+    def skipped(self, alphabet: Alphabet) -> Flags:
+        """For each code, whether context passes over it. Brackets always count."""
+        if self.considered:
+            return ~alphabet.flags({*self.considered, "[", "]"})
+        return alphabet.flags(self.ignored - {"[", "]"})
+
 
 @dataclass(frozen=True)
 class Firing:
@@ -49,14 +56,11 @@ class Matcher:
 
     def __init__(self, string: LString, phase: Phase, surroundings: Surroundings) -> None:
         self.string, self.phase, self.surroundings = string, phase, surroundings
+        self._contexts: dict[tuple[object, ...], list[Indices]] = {}
 
     @cached_property
     def neighbours(self) -> Neighbours:
-        alphabet, phase = self.string.alphabet, self.phase
-        skipped = alphabet.flags(phase.ignored)
-        if phase.considered:
-            skipped = ~alphabet.flags(phase.considered)
-        return Neighbours(self.string, skipped & ~alphabet.flags("[]"))
+        return Neighbours(self.string, self.phase.skipped(self.string.alphabet))
 
     def firings(self, doomed: Flags | None) -> list[Firing]:
         """All that fires, leaving out the `doomed` modules, which a cut is about to remove."""
@@ -76,7 +80,7 @@ class Matcher:
         drawing = np.zeros_like(free)
         tickets: list[tuple[Firing, Floats]] = []
         for rule in rules:
-            rows = np.flatnonzero(free | drawing if rule.weight else free)
+            rows = (free | drawing if rule.weight else free).nonzero()[0]
             if not len(rows) or not len(scope := self._match(rule, rows)):
                 continue
             free[scope.rows[0]] = False
@@ -95,18 +99,30 @@ class Matcher:
         if len(rule.slots) > 1:
             scope = self._in_context(rule, scope)
         if rule.condition and len(scope):
-            scope = scope.take(np.flatnonzero(rule.condition.values(scope)))
+            scope = scope.take((rule.condition.values(scope) != 0).nonzero()[0])
         return scope
 
+    def _context(self, rule: Rule) -> list[Indices]:
+        """For every module of the rule's symbol, where the pattern's other modules would stand.
+
+        The search depends on the pattern's brackets but not on its letters, so rules share it.
+        """
+        sides = (tuple(min(code, CLOSE + 1) for code in side) for side in (rule.left, rule.right))
+        shape = (rule.predecessor[0], len(rule.predecessor), *sides)
+        if shape not in self._contexts:
+            neighbours, first = self.neighbours, self.string.positions(rule.predecessor[0])
+            found = [neighbours.following(first, step) for step in range(len(rule.predecessor))]
+            found += neighbours.left(first, rule.left) + neighbours.right(found[-1], rule.right)
+            self._contexts = {shape: found[1:]}  # only the latest, which bounds memory
+        return self._contexts[shape]
+
     def _in_context(self, rule: Rule, scope: Scope) -> Scope:
-        neighbours, first = self.neighbours, scope.positions
-        found = [neighbours.following(first, step) for step in range(len(rule.predecessor))]
-        found += neighbours.left(first, rule.left) + neighbours.right(found[-1], rule.right)
-        others = list(zip(found[1:], rule.slots[1:], strict=True))
-        tests = [neighbours.codes[at] == code for at, code in others]
-        if (owners := self.surroundings.owners(first)) is not None:
-            tests += [self.surroundings.owners(at) == owners for at, _ in others]
-        fits = np.flatnonzero(np.all(tests, axis=0))
+        found = [positions[scope.rows[0]] for positions in self._context(rule)]
+        others = list(zip(found, rule.slots[1:], strict=True))
+        tests = [self.neighbours.codes[at] == code for at, code in others]
+        if (owners := self.surroundings.owners(scope.positions)) is not None:
+            tests += [self.surroundings.owners(at) == owners for at in found]
+        fits = reduce(np.logical_and, tests).nonzero()[0]
         rows = [
             self.string.rows[at[fits]] if self.string.alphabet[code].fields else fits
             for at, code in others

@@ -10,21 +10,32 @@ import numpy as np
 
 from lsys.arrays import Floats, Indices, Keys
 
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_GOLDEN = 0x9E3779B97F4A7C15
+_MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_SHIFTS = np.uint64(30), np.uint64(27), np.uint64(31)
 
 
 def _scramble(keys: Keys) -> Keys:
-    keys = (keys ^ (keys >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    keys = (keys ^ (keys >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return keys ^ (keys >> np.uint64(31))
+    """Overwrites its argument, which saves an array at each line."""
+    keys ^= keys >> _SHIFTS[0]
+    keys *= _MIXERS[0]
+    keys ^= keys >> _SHIFTS[1]
+    keys *= _MIXERS[1]
+    keys ^= keys >> _SHIFTS[2]
+    return keys
+
+
+def _stride(counter: int | str | Indices) -> Keys | np.uint64:
+    number = zlib.crc32(counter.encode()) if isinstance(counter, str) else counter
+    if isinstance(number, int):
+        return np.uint64((number + 1) * _GOLDEN % 2**64)
+    return (np.atleast_1d(number).astype(np.uint64) + np.uint64(1)) * np.uint64(_GOLDEN)
 
 
 def derive_keys(keys: Keys, *counters: int | str | Indices) -> Keys:
     """Independent keys for each value of the counters, which may be numbers, names or arrays."""
     for counter in counters:
-        number = zlib.crc32(counter.encode()) if isinstance(counter, str) else counter
-        steps = np.atleast_1d(number).astype(np.uint64) + np.uint64(1)
-        keys = _scramble(keys + steps * _GOLDEN)
+        keys = _scramble(keys + _stride(counter))
     return keys
 
 

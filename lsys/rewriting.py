@@ -6,15 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from lsys.alphabet import CUT, Alphabet, Field
-from lsys.arrays import Codes, Flags, Floats, Indices
+from lsys.alphabet import CUT, Alphabet
+from lsys.arrays import Codes, Flags, Indices
 from lsys.brackets import Brackets
+from lsys.columns import Piece, new_tables
 from lsys.errors import InputError, Place
-from lsys.expressions import Expression, strict_arithmetic
+from lsys.expressions import strict_arithmetic
 from lsys.matching import Firing, Matcher, Phase
-from lsys.rules import Production, Repeat, Run, Template
+from lsys.rules import Repeat, Run, Template
 from lsys.scope import Scope, Surroundings, lone_scope
-from lsys.string import LString, Table
+from lsys.string import LString
 
 VALUES_PER_MODULE = 8  # on average, at the limit on modules; this bounds memory
 
@@ -43,15 +44,6 @@ def _too_many(count: float, what: str, place: Place, surroundings: Surroundings)
     return InputError(place, cause, "Take fewer steps, or raise the limit with --max-modules.")
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """New modules of one symbol: what makes them, from which matches, and where they go."""
-
-    production: Production
-    scope: Scope
-    positions: Indices
-
-
 class _Plan:
     """A successor measured for all its matches, before anything is written."""
 
@@ -65,15 +57,15 @@ class _Plan:
         each = sum(len(scope.string.alphabet[production.code].fields) for production in made)
         self.values: int = each * len(scope) + sum(loop.body.values for loop in loops)
 
-    def write(self, starts: Indices, codes: Codes, pieces: dict[int, list[_Piece]]) -> None:
+    def write(self, starts: Indices, codes: Codes, pieces: dict[int, list[Piece]]) -> None:
         for part in self.parts:
             if isinstance(part, _Loop):
                 part.body.write(part.starts(starts), codes, pieces)
                 starts = starts + part.lengths
                 continue
-            _scatter(part.codes, starts, codes)
+            scatter(part.codes, starts, codes)
             for production in part.productions:
-                piece = _Piece(production, self.scope, starts + production.offset)
+                piece = Piece(production, self.scope, starts + production.offset)
                 pieces[production.code].append(piece)
             starts = starts + len(part.codes)
 
@@ -101,63 +93,14 @@ class _Loop:
         return shift + self.offsets[:-1]
 
 
-def _scatter(run: Codes, starts: Indices, codes: Codes) -> None:
+def scatter(run: Codes, starts: Indices, codes: Codes) -> None:
+    """Write a run into `codes` at each of the starts."""
     if len(run) > len(starts):
         for start in starts.tolist():
             codes[start : start + len(run)] = run
     else:
         for offset, code in enumerate(run):
             codes[offset:][starts] = code
-
-
-def _checked(expression: Expression, scope: Scope, field: Field) -> Floats:
-    values = expression.values(scope)
-    low, high = field.limits
-    if np.isfinite(field.limits).any() and (faulty := (values < low) | (values > high)).any():
-        cause = f"{field.name} = {values[faulty][0]:g} is out of range"
-        raise expression.refuse(scope, faulty, cause, f"Keep it from {low:g} to {high:g}.")
-    return values + 0.0  # turns -0.0, which would not print, into 0.0
-
-
-def _new_table(code: int, old: Table, kept: Indices, pieces: list[_Piece], after: LString) -> Table:
-    """A symbol's columns: the rows that were kept or copied, and over them what the rules set."""
-    pieces = [piece for piece in pieces if len(piece.scope)]
-    size = len(kept) + sum(len(piece.scope) for piece in pieces)
-    rank = np.empty(len(after) if pieces else 0, np.int64)
-    if pieces:
-        rank[after.positions(code)] = np.arange(size)
-    rows = [rank[piece.positions] for piece in pieces]
-    source = np.full(size, -1)
-    for piece, own in zip(pieces, rows, strict=True):
-        source[own] = piece.scope.rows[0] if piece.production.copies else 0
-    source[source == -1] = kept
-    unmoved = size == len(old[0]) and np.array_equal(source, np.arange(size))
-    table = []
-    for index, field in enumerate(after.alphabet[code].fields):
-        setters = [
-            (piece, own)
-            for piece, own in zip(pieces, rows, strict=True)
-            if index in piece.production.values or not piece.production.copies
-        ]
-        if unmoved and not setters:
-            table.append(old[index])
-            continue
-        table.append(old[index][source] if len(old[0]) else np.empty(size))
-        for piece, own in setters:
-            value = piece.production.values.get(index)
-            table[-1][own] = _checked(value, piece.scope, field) if value else field.default
-    return tuple(table)
-
-
-def _tables(
-    before: LString, gone: Flags, pieces: dict[int, list[_Piece]], after: LString
-) -> dict[int, Table]:
-    tables = dict(before.tables)
-    for code in sorted({*tables, *pieces}):
-        kept = np.flatnonzero(~gone[before.positions(code)])
-        if code in pieces or len(kept) < before.count(code):
-            tables[code] = _new_table(code, before.table(code), kept, pieces.get(code, []), after)
-    return tables
 
 
 def _require_room(
@@ -191,16 +134,16 @@ def _replace(phase: Phase, string: LString, firings: list[Firing], doomed: Flags
         lengths = (~gone).astype(np.int64)
         for plan, positions in zip(plans, heads, strict=True):
             lengths[positions] = plan.lengths
-        ends = np.cumsum(lengths)
+        ends = lengths.cumsum()
         if firings:
             busiest = max(zip(plans, firings, strict=True), key=lambda p: p[0].lengths.sum())[1]
             _require_room(ends[-1], plans, busiest.rule.place, busiest.scope.surroundings)
         after = LString(string.alphabet, np.repeat(string.codes, lengths), {})
         starts = [ends[at] - plan.lengths for plan, at in zip(plans, heads, strict=True)]
-    pieces: dict[int, list[_Piece]] = defaultdict(list)
+    pieces: dict[int, list[Piece]] = defaultdict(list)
     for plan, start in zip(plans, starts, strict=True):
         plan.write(start, after.codes, pieces)
-    after = replace(after, tables=_tables(string, gone, pieces, after))
+    after = replace(after, tables=new_tables(string, gone, pieces, after))
     return Rewrite(phase, string, after, firings, lengths)
 
 
@@ -227,7 +170,7 @@ def instantiate(
         plan = _Plan(template, lone_scope(alphabet, surroundings))
         _require_room(plan.lengths[0], [plan], place, surroundings)
         string = LString(alphabet, np.zeros(plan.lengths[0], np.uint16), {})
-        pieces: dict[int, list[_Piece]] = defaultdict(list)
+        pieces: dict[int, list[Piece]] = defaultdict(list)
         plan.write(np.zeros(1, np.int64), string.codes, pieces)
         nothing = LString(alphabet, np.empty(0, np.uint16), {})
-        return replace(string, tables=_tables(nothing, np.empty(0, bool), pieces, string))
+        return replace(string, tables=new_tables(nothing, np.empty(0, bool), pieces, string))

@@ -66,10 +66,22 @@ class Rule:
     successor: Template
     weight: Expression | None
     variables: Mapping[str, Expression]  # what it reads, other than its module's own fields
+    draws: bool  # whether its successor draws random numbers
 
     @property
     def slots(self) -> tuple[int, ...]:
         return self.predecessor + self.left + self.right
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it fires wherever its pattern fits, and always makes the same symbols."""
+        repeats = any(isinstance(item, Repeat) for item in self.successor)
+        return not (self.condition or self.weight or repeats)
+
+    @property
+    def only_run(self) -> Run:
+        """The whole successor of a rule that `is_fixed`."""
+        return next(runs(self.successor), Run(np.empty(0, np.uint16), ()))
 
 
 def mentions(word: Word, alphabet: Alphabet, *keywords: str) -> list[Mention]:
@@ -191,7 +203,10 @@ class RuleCompiler:
         self.compiler.used |= compiler.used
         others = compiler.used - {*self.compiler.names, *head.field_names}
         variables = {name: value for name, value in compiler.names.items() if name in others}
-        return Rule(syntax.place, predecessor, left, right, condition, successor, weight, variables)
+        draws = next(sites) > _FIRST_SUCCESSOR_SITE
+        return Rule(
+            syntax.place, predecessor, left, right, condition, successor, weight, variables, draws
+        )
 
     def axiom(self, word: Word) -> Template:
         self.head = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -60,7 +61,7 @@ class Scope:
     def __len__(self) -> int:
         return len(self.rows[0])
 
-    @property
+    @cached_property
     def positions(self) -> Indices:
         return self.string.positions(self.codes[0])[self.rows[0]]
 
@@ -70,13 +71,19 @@ class Scope:
     def query(self, name: str) -> Floats:
         return self.surroundings.query(name, self.codes[0])[self.rows[0]]
 
+    @cached_property
+    def _module_keys(self) -> Keys:
+        return self.surroundings.keys(self.positions)
+
     def keys(self, site: int) -> Keys:
         """Keys for one random call, which `site` tells from the others in its phase."""
-        return derive_keys(self.surroundings.keys(self.positions), site, *self.rounds)
+        return derive_keys(self._module_keys, site, *self.rounds)
 
     def take(self, chosen: Indices) -> "Scope":
-        return replace(
-            self,
+        return Scope(
+            self.string,
+            self.surroundings,
+            self.codes,
             rows=tuple(rows[chosen] for rows in self.rows),
             local={name: values[chosen] for name, values in self.local.items()},
             rounds=tuple(count[chosen] for count in self.rounds),

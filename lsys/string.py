@@ -55,7 +55,7 @@ class LString:
     def positions(self, code: int) -> Indices:
         """Where the modules of one symbol stand."""
         if code not in self._positions:
-            self._positions[code] = np.flatnonzero(self.codes == code)
+            self._positions[code] = (self.codes == code).nonzero()[0]
         return self._positions[code]
 
     def table(self, code: int) -> Table:
