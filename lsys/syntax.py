@@ -2,14 +2,13 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import Any, cast
 
-from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
+from lark import Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.visitors import Transformer_NonRecursive, v_args
 
 from lsys.errors import InputError, Place, quoted
+from lsys.parser import parser
 
 MAX_EXPRESSION_DEPTH = 100
 _SPELLINGS = {"^": "**", "≤": "<=", "≥": ">=", "≠": "!=", "!": "not", "||": "or", "&&": "and"}
@@ -133,12 +132,6 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return Node(inner.kind, inner.text, place, inner.children, inner.depth)
 
 
-@cache
-def _parser() -> Lark:
-    grammar = Path(__file__).with_name("syntax.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=["rule", "word", "expression"])
-
-
 def _unclosed_parenthesis(place: Place) -> Place | None:
     opened: list[int] = []
     for offset, letter in enumerate(place.text):
@@ -180,7 +173,7 @@ def _with_equality(condition: re.Match[str]) -> str:
 
 def _parse(place: Place, start: str) -> Any:
     try:
-        tree = _parser().parse(_CONDITION.sub(_with_equality, place.text, count=1), start=start)
+        tree = parser().parse(_CONDITION.sub(_with_equality, place.text, count=1), start=start)
     except UnexpectedInput as error:
         raise _explain(error, place, start) from None
     return _Builder(place).transform(tree)

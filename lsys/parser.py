@@ -1,0 +1,40 @@
+"""The lark parser of syntax.lark.
+
+Its tables take longer to build than a small grammar takes to derive, so they are kept on disk,
+beside this file's bytecode. Where nothing can be written, each process builds its own.
+"""
+
+import os
+import zlib
+from contextlib import suppress
+from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
+
+import lark
+
+
+def _save(built: lark.Lark, tables: Path) -> None:
+    draft = tables.with_suffix(f".{os.getpid()}")  # so that no other process reads half a file
+    tables.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("wb") as file:
+        built.save(file)
+    draft.replace(tables)
+
+
+def load_parser(folder: Path) -> lark.Lark:
+    """The parser, with its tables kept in `folder`."""
+    syntax = Path(__file__).with_name("syntax.lark").read_text(encoding="utf-8")
+    name = f"{Path(cache_from_source(__file__)).stem}.{lark.__version__}"
+    tables = folder / f"{name}.{zlib.crc32(syntax.encode()):x}.tables"
+    with suppress(Exception), tables.open("rb") as file:  # a damaged file can raise anything
+        return lark.Lark.load(file)
+    built = lark.Lark(syntax, parser="lalr", start=["rule", "word", "expression"])
+    with suppress(OSError):
+        _save(built, tables)
+    return built
+
+
+@cache
+def parser() -> lark.Lark:
+    return load_parser(Path(cache_from_source(__file__)).parent)
