@@ -8,11 +8,13 @@ pass by pass, and each is written straight to its row of the last string.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lsys.alphabet import CUT, Alphabet
-from lsys.arrays import Floats, Indices
+from lsys.arrays import Floats
 from lsys.columns import checked_values
 from lsys.errors import InputError
 from lsys.expressions import strict_arithmetic
@@ -100,7 +102,7 @@ class _Batch:
     code: int
     size: int
     table: Table
-    first_rows: dict[int, Indices]
+    first_rows: dict[int, NDArray[np.int32]]
 
 
 def _first_batches(start: LString, offspring: dict[int, Census]) -> Iterator[_Batch]:
@@ -111,17 +113,24 @@ def _first_batches(start: LString, offspring: dict[int, Census]) -> Iterator[_Ba
             first_rows[code][symbol].append(passed[symbol])
             passed[symbol] += count
     for code, by_symbol in first_rows.items():
-        arrays = {symbol: np.array(rows, np.int64) for symbol, rows in by_symbol.items()}
+        arrays = {symbol: np.array(rows, np.int32) for symbol, rows in by_symbol.items()}
         yield _Batch(code, start.count(code), start.table(code), arrays)
+
+
+def _together(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Siblings are dealt in turn where they can be, since rows are fastest written in order."""
+    if len({len(part) for part in parts}) == 1:
+        return np.stack(parts, axis=1).ravel()
+    return np.concatenate(parts)
 
 
 def _merged(batches: list[_Batch]) -> _Batch:
     first = batches[0]
     if len(batches) == 1:
         return first
-    table = tuple(map(np.concatenate, zip(*(batch.table for batch in batches), strict=True)))
+    table = tuple(map(_together, zip(*(batch.table for batch in batches), strict=True)))
     first_rows = {
-        symbol: np.concatenate([batch.first_rows[symbol] for batch in batches])
+        symbol: _together([batch.first_rows[symbol] for batch in batches])
         for symbol in first.first_rows
     }
     return _Batch(first.code, sum(batch.size for batch in batches), table, first_rows)
@@ -148,15 +157,30 @@ def _children(
     batch: _Batch, successor: Run, offspring: dict[int, Census], alphabet: Alphabet
 ) -> Iterator[_Batch]:
     """A batch for each module of the successor."""
-    tables: dict[int, Table] = {}
-    if successor.productions:
-        scope = _scope(batch, alphabet)
-        tables = {made.offset: tuple(_columns(made, scope)) for made in successor.productions}
+    productions = {production.offset: production for production in successor.productions}
+    scope = _scope(batch, alphabet) if productions else None
     passed: Census = Counter()
     for offset, code in enumerate(successor.codes.tolist()):
-        rows = {symbol: batch.first_rows[symbol] + passed[symbol] for symbol in offspring[code]}
-        yield _Batch(code, batch.size, tables.get(offset, ()), rows)
+        rows = {symbol: batch.first_rows[symbol] for symbol in offspring[code]}
+        rows |= {symbol: rows[symbol] + passed[symbol] for symbol in rows if passed[symbol]}
+        table = _columns(productions[offset], scope) if scope and offset in productions else ()
+        yield _Batch(code, batch.size, tuple(table), rows)
         passed.update(offspring[code])
+
+
+def _next_batches(
+    growing: dict[int, list[_Batch]],
+    successors: Successors,
+    offspring: dict[int, Census],
+    alphabet: Alphabet,
+) -> Iterator[_Batch]:
+    """One pass. It empties `growing` as it goes, since taking fresh memory is most of its cost."""
+    while growing:
+        batch = _merged(growing.popitem()[1])
+        if successor := successors.get(batch.code):
+            yield from _children(batch, successor, offspring, alphabet)
+        else:
+            yield batch
 
 
 def _final_batches(
@@ -165,7 +189,7 @@ def _final_batches(
     """The modules of the last string, each batch as soon as no later pass has a rule for it."""
     offspring = _offspring(start.alphabet, passes, censuses)
     last_pass = {code: number for number, successors in enumerate(passes) for code in successors}
-    batches = list(_first_batches(start, offspring[0]))
+    batches = _first_batches(start, offspring[0])
     for number, successors in enumerate(passes):
         growing: dict[int, list[_Batch]] = defaultdict(list)
         for batch in batches:
@@ -173,12 +197,7 @@ def _final_batches(
                 yield batch
             else:
                 growing[batch.code].append(batch)
-        batches = []
-        for batch in map(_merged, growing.values()):
-            if successor := successors.get(batch.code):
-                batches += _children(batch, successor, offspring[number + 1], start.alphabet)
-            else:
-                batches.append(batch)
+        batches = _next_batches(growing, successors, offspring[number + 1], start.alphabet)
     yield from batches
 
 
