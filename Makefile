@@ -1,6 +1,7 @@
 # Every target sets up .venv first, if it must.
 PYTHON ?= python3
 BIN := .venv/bin
+WEATHER ?= ../shared/data/weather/new_franklin.dat
 
 .PHONY: run gallery fit validation test lint bench
 
@@ -18,7 +19,7 @@ gallery: .venv/installed  ## the picture in the README
 fit: .venv/installed  ## the values marked "fitted" in the two cottonwoods
 	$(BIN)/lignum calibrate cottonwood published --seeds 6 --out runs/cottonwood.lsys --force \
 	    --fit wood.foliage_per_sapwood=140:284 --fit branching=6:10 --fit shoots.slenderness=55:90
-	$(BIN)/lignum calibrate cottonwood-stand published --spacing 1 --seeds 2 \
+	$(BIN)/lignum calibrate cottonwood-stand published --spacing 1 --seeds 2 --weather $(WEATHER) \
 	    --out runs/cottonwood-stand.lsys --force \
 	    --fit wood.foliage_per_sapwood=60:140 --fit side_share=0.5:0.9 --fit leader_leaves=2.5:5.5 \
 	    --fit deep_shade=0.05:0.25 --fit leader_radius=4:9 --fit twig_radius=2.5:5 \

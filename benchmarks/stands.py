@@ -1,18 +1,16 @@
-"""The cost of a tree in stands of up to a hectare: cottonwoods at 1 x 1 m, to age 4.
+"""Stands of distinct cottonwoods at 1 x 1 m, to age 4, each in a process of its own.
 
-    python benchmarks/stands.py [SIDE ...]
-
-Each stand of SIDE x SIDE distinct trees grows on one thread in a process of its own. The edges
-wrap, so that the trees are alike in all sizes of stand. The hectare takes several minutes.
+The edges wrap, so that the trees are alike in all sizes of stand.
 """
 
+import hashlib
 import json
 import resource
 import subprocess
 import sys
 import time
-
-SIDES = [10, 32, 100]
+from collections.abc import Iterator
+from typing import Any
 
 
 def peak_megabytes() -> float:
@@ -21,7 +19,7 @@ def peak_megabytes() -> float:
     )
 
 
-def grow(side: int, threads: int) -> dict[str, float]:
+def grow(side: int, threads: int) -> dict[str, Any]:
     """Seconds, and the memory beyond that of a warm process."""
     import lignum
 
@@ -29,33 +27,36 @@ def grow(side: int, threads: int) -> dict[str, float]:
     before, start = peak_megabytes(), time.perf_counter()
     result = lignum.run("cottonwood-stand", 4, grid=side, spacing=1, wrap=True, threads=threads)
     seconds, peak = time.perf_counter() - start, peak_megabytes()
-    stock = float(result.summary.stock_kgc.sum())
-    return {"seconds": seconds, "peak": peak, "added": peak - before, "stock": stock}
+    bits = hashlib.sha256(result.summary.to_csv().encode()).hexdigest()
+    return {"seconds": seconds, "peak": peak, "added": peak - before, "bits": bits}
 
 
-def measured(side: int, threads: int = 1) -> dict[str, float]:
-    line = [sys.executable, __file__, "--one", str(side), str(threads)]
+def measured(side: int, threads: int = 1) -> dict[str, Any]:
+    line = [sys.executable, __file__, str(side), str(threads)]
     return json.loads(subprocess.check_output(line))
 
 
-def main(sides: list[int]) -> None:
-    print(
-        "| trees | seconds | peak (MB) | time per tree | memory per tree |\n|---|---|---|---|---|"
+def threads() -> Iterator[tuple[str, str, float]]:
+    runs = [measured(20, count) for count in (1, 2, 1, 2)]
+    if len({run["bits"] for run in runs}) > 1:
+        raise RuntimeError("one thread and two give different trees")
+    one, two = (min(run["seconds"] for run in runs[first::2]) for first in (0, 1))
+    yield (
+        "two threads on 400 trees, same bits",
+        f"{two:.1f} s against {one:.1f} s on one",
+        one / two,
     )
-    first = None
-    for side in sides:
+
+
+def sizes() -> Iterator[tuple[str, str, float]]:
+    first = measured(10)
+    for side in (32, 100):
         run, trees = measured(side), side**2
-        each = run["seconds"] / trees, run["added"] / trees
-        first = first or each
-        cells = f"{trees:,}", f"{run['seconds']:.1f}", f"{run['peak']:,.0f}"
-        print(
-            f"| {' | '.join(cells)} | {each[0] / first[0]:.2f} | {each[1] / first[1]:.2f} |",
-            flush=True,
-        )
+        for what, key, unit in (("time", "seconds", "s"), ("memory", "added", "MB")):
+            text = f"{run[key]:,.1f} {unit} against {first[key]:.1f} {unit} for 100"
+            text += f"; peak {run['peak']:,.0f} MB" * (what == "memory")
+            yield f"{what} per tree, {trees:,} trees", text, run[key] / trees / (first[key] / 100)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--one"]:
-        print(json.dumps(grow(*map(int, sys.argv[2:]))))
-    else:
-        main([*map(int, sys.argv[1:])] or SIDES)
+    print(json.dumps(grow(*map(int, sys.argv[1:]))))

@@ -44,6 +44,8 @@ class TreeView:
     def _shares(self, string: LString, fields: dict[str, tuple[str, ...]]) -> bool:
         """Whether these fields, and all values that have no name, are the very same columns."""
         for code, table in self.string.tables.items():
+            if table is string.table(code):
+                continue
             symbol = string.alphabet[code]
             for name, old, new in zip(symbol.field_names, table, string.table(code), strict=True):
                 if old is not new and (not symbol.named or name in fields.get(symbol.name, ())):

@@ -20,4 +20,6 @@ def main() -> None:
     for notices in map(logging.getLogger, ("lignum", "lignum_core")):
         notices.setLevel(logging.INFO)
         notices.addHandler(logging.StreamHandler())
+    asked = [command for command in app.registered_commands if [command.name] == sys.argv[1:2]]
+    app.registered_commands = asked or app.registered_commands  # typer builds all that it has
     app(prog_name="lignum")

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Symbol:
     fields: tuple[Field, ...] = ()
     named: bool = False
 
-    @property
+    @cached_property
     def field_names(self) -> list[str]:
         return [field.name for field in self.fields]
 

@@ -1,8 +1,8 @@
 """The manual's examples run, and its reference tables match the definitions in the code.
 
-A `lsys NAME` or `text NAME` block is saved as that file.
- In a `console` block each `$` line is run, and any lines
-after it must match its output, with `...` for anything. A command marked `# fails` must exit 2.
+A `lsys NAME` or `text NAME` block is saved as that file. In a `console` block each `$` line is run,
+and any lines after it must match its output, with `...` for anything. A command marked `# fails`
+must exit 2. A `python` block is run, and a `py` block, which needs a cluster, is not.
 """
 
 import doctest
@@ -53,7 +53,7 @@ def test_examples(here, page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", read(page)):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", read(page)):
         assert (page.parent / target).exists()
         assert not anchor or f"# {anchor.replace('-', ' ')}\n" in read(page.parent / target).lower()
 

@@ -3,7 +3,7 @@
 import shlex
 import sys
 from collections import deque
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -46,26 +46,23 @@ def derive(
     """Print the L-string of each step, from step 0."""
     from lsys.layout import lay_out
 
-    each = lignum.derivation(
-        grammar,
-        steps,
-        axiom=axiom,
-        seed=seed,
-        set=overrides,
-        weather=weather,
-        max_modules=max_modules,
-    )
-    colour = wants_colour(colour)
+    options: dict[str, Any] = {"axiom": axiom, "seed": seed, "set": overrides, "weather": weather}
+    options["max_modules"], coloured = max_modules, wants_colour(colour)
+
+    def spell(string: "lignum.LString") -> object:
+        layout = {"short": short, "pretty": pretty, "colour": coloured}
+        return len(string) if count else lay_out(string, branch=branch, **layout)
+
+    if (last or branch) and not (trace or pretty):
+        print(spell(lignum.derive(grammar, steps, **options)))
+        return
+    each = lignum.derivation(grammar, steps, **options)
     for step in deque(each, maxlen=1) if last or branch else each:
         if trace and step.rewrites:
             print(step.trace())
         if pretty and not count:
             print(f"# step {step.number}")
-        print(
-            len(step.string)
-            if count
-            else lay_out(step.string, short=short, pretty=pretty, colour=colour, branch=branch)
-        )
+        print(spell(step.string))
 
 
 @command("show")

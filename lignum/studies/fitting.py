@@ -16,6 +16,8 @@ from lignum_core.arrays import Floats
 Residuals = Callable[[Floats], Floats]  # a row of residuals for each row of points
 STEPS = (0.1, 0.04, 0.015)
 _STARTS_PER_PARAMETER = 8
+_INSIDE = 1e-6  # scipy cannot start on a bound
+_FIRST_MOVE = 3
 _ROUNDS = 8  # evaluations of least squares with each step
 
 
@@ -37,17 +39,18 @@ def _slopes(residuals: Residuals, point: Floats, step: float) -> Floats:
 
 
 def _refined(residuals: Residuals, point: Floats, step: float) -> Floats:
-    """scipy's first step is as long as the start is far from 0, so the cube is moved off it."""
+    """scipy solves for the move from `point`, so that its first one is only a few steps long."""
+    point = np.clip(point, _INSIDE, 1 - _INSIDE)
     found = least_squares(
-        lambda x: residuals(x[None] - 1)[0],
-        point + 1,
-        jac=lambda x: _slopes(residuals, x - 1, step),
-        bounds=(1, 2),
-        xtol=step / 50,
+        lambda move: residuals(point + move[None])[0],
+        np.zeros(len(point)),
+        jac=lambda move: _slopes(residuals, point + move, step),
+        bounds=(-point, 1 - point),
+        x_scale=_FIRST_MOVE * step,
         ftol=1e-3,
         max_nfev=_ROUNDS,
     )
-    return found.x - 1
+    return point + found.x
 
 
 def _uncertainty(residuals: Residuals, point: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,131 @@
+"""One cottonwood: its speed against the authors' C++, and where its time goes."""
+
+import os
+import pkgutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import lignum
+
+CPP_IN_YARDSTICKS = 550  # to age 3: 10,376 segments, 7,219 leaves, 18 x 36 sky, 0.2 m voxels
+SEGMENTS, LEAVES = 10_000, 7_219
+SAME_LIGHT = {"light.sky": "18x36", "light.voxel_size": 0.2}
+REPEATS = 5
+
+
+def warm_seconds(years: int, overrides: dict[str, object], weather: Path) -> float:
+    """The least CPU time of a run on one thread, reading the species and the weather included."""
+    times = []
+    for _ in range(REPEATS):
+        start = time.process_time()
+        lignum.run("cottonwood", years, weather=weather, set=overrides, threads=1)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def whole_command(overrides: dict[str, object], weather: Path) -> tuple[float, float]:
+    """CPU seconds and peak MB of `lignum run`, with start-up and the run folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        line = [sys.executable, "-m", "lignum", "run", "cottonwood", "--years", "3"]
+        line += ["--threads", "1", "--weather", str(weather), "--out", folder]
+        line += [f"--set={name}={value}" for name, value in overrides.items()]
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(line)}")
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return usage.ru_utime + usage.ru_stime, megabytes
+
+
+def same_segments(weather: Path) -> tuple[dict[str, object], int]:
+    """Shorten the internode until the three-year tree has as many segments as that of the C++."""
+    internode, segments = 0.004, 0
+    while segments < SEGMENTS:
+        internode = round(internode * 0.9, 5)
+        overrides = {**SAME_LIGHT, "internode": internode}
+        summary = lignum.run("cottonwood", 3, weather=weather, set=overrides).summary
+        segments = summary.segments.iloc[-1]
+    return overrides, segments
+
+
+def same_leaves(weather: Path) -> tuple[int, int]:
+    """Short internodes bear small leaves. This is the age with as many leaves of full size."""
+    summary = lignum.run("cottonwood", 10, weather=weather, set=SAME_LIGHT).summary
+    years = int(summary.year[summary.leaf_area_m2 >= LEAVES * 0.007].min())
+    return years, summary.segments[summary.year == years].iloc[-1]
+
+
+def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:
+    weather, theirs = (
+        folder / "data" / "weather" / "new_franklin.dat",
+        CPP_IN_YARDSTICKS * yardstick,
+    )
+    (overrides, segments), (years, older) = same_segments(weather), same_leaves(weather)
+    warm = warm_seconds(3, overrides, weather)
+    work = f"three-year cottonwood, {segments:,} segments, warm"
+    yield work, f"{warm:.3f} s against {theirs:.0f} s for the C++", theirs / warm
+    whole, megabytes = whole_command(overrides, weather)
+    yield "the same as a whole command", f"{whole:.2f} s, {megabytes:.0f} MB", theirs / whole
+    warm = warm_seconds(years, dict(SAME_LIGHT), weather)
+    work = f"{years} years, as much leaf area as the C++, {older:,} segments"
+    yield work, f"{warm:.2f} s", theirs / warm
+
+
+# Time within none of these, or within a bridge's function that they call, is the bridge's.
+STAGES = {
+    "rules": ["bridge.turn.rewrite"],
+    "light and photosynthesis": [
+        "lignum_core.light.voxels.VoxelLight.__init__",
+        "lignum_core.assimilation.assimilate",
+    ],
+    "allocation, upkeep and vigour": [
+        "lignum_core.allocation.allocate",
+        "lignum_core.upkeep.maintenance",
+        "lignum_core.upkeep.aged_heartwood",
+        "bridge.physiology.vigour_index",
+    ],
+    "reading and weather": ["lignum.growing.load", "lignum.climate.supply.generate"],
+    "the summary": ["bridge.loop.summarise"],
+    "bridge": ["bridge.walk.Walk.geometry", "bridge.view.place_blades", "lignum.growing.run"],
+}
+
+
+def shares_of_time(years: int) -> dict[str, float]:
+    """Each stage's own time, without that of the stages that it calls."""
+    seconds: Counter[str] = Counter()
+    within: list[str] = []
+
+    def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **options: Any) -> Any:
+            within.append(stage)
+            start = time.process_time()
+            try:
+                return function(*arguments, **options)
+            finally:
+                spent = time.process_time() - start
+                seconds[within.pop()] += spent
+                seconds.subtract(dict.fromkeys(within[-1:], spent))
+
+        return call
+
+    lignum.run("cottonwood", 2, threads=1)
+    with ExitStack() as patches:
+        for stage, name in ((stage, name) for stage, names in STAGES.items() for name in names):
+            patches.enter_context(patch(name, timed(stage, pkgutil.resolve_name(name))))
+        for seed in range(REPEATS):
+            lignum.run("cottonwood", years, seed=seed, threads=1)
+    return {stage: seconds[stage] / seconds.total() for stage in STAGES}
+
+
+def profile() -> Iterator[tuple[str, str, float]]:
+    shares = shares_of_time(10)
+    measured = ", ".join(f"{stage} {100 * share:.0f} %" for stage, share in shares.items())
+    yield "rules and bridge in a ten-year run", measured, shares["rules"] + shares["bridge"]
