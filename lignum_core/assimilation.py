@@ -53,6 +53,24 @@ def gross_rate(light: float, ceiling: float, saturated: float, half_light: float
 
 
 @kernel
+def _mean_saturation(
+    shade: float, whole: tuple[float, float], dimmed: tuple[float, float], enough: float
+) -> float:
+    """The mean of x / (1 + x) over the three states of a cell, for light x in half-lights.
+
+    Each beam is its chance and the light that it adds to the `shade`. Light beyond `enough` is of
+    no use. Division is the slowest step, so the three fractions share one denominator.
+    """
+    shade = shade if shade < enough else enough
+    room, in_shade = enough - shade, 1 + shade
+    more, some = whole[1] if whole[1] < room else room, dimmed[1] if dimmed[1] < room else room
+    in_sun, in_between = in_shade + more, in_shade + some
+    both = in_sun * in_between
+    gain = whole[0] * more * in_between + dimmed[0] * some * in_sun
+    return (shade * both + gain) / (in_shade * both)
+
+
+@kernel
 def _add_to_block(
     moments: Moments,
     response: LightResponse,
@@ -75,16 +93,17 @@ def _add_to_block(
             for cell in range(len(gross)):
                 gross[cell] += gross_rate(diffuse * sky[cell], top, full, half)
             continue
-        whole_beam, dimmed_beam = moments.whole_beam[moment], moments.dimmed_beam[moment]
+        enough = top / (full - top) if full > top else np.inf  # where Rubisco becomes the limit
+        whole_beam, dimmed_beam = (
+            moments.whole_beam[moment] / half,
+            moments.dimmed_beam[moment] / half,
+        )
         clear, dimmed = sunlight[0][row][start:stop], sunlight[1][row][start:stop]
-        exposure = sunlight[2][row][start:stop]
+        exposure, diffuse = sunlight[2][row][start:stop], diffuse / half
         for cell in range(len(gross)):
-            shade = diffuse * sky[cell]
-            in_shade = gross_rate(shade, top, full, half)
-            in_sun = gross_rate(shade + whole_beam * exposure[cell], top, full, half)
-            in_between = gross_rate(shade + dimmed_beam * exposure[cell], top, full, half)
-            gain = clear[cell] * (in_sun - in_shade) + dimmed[cell] * (in_between - in_shade)
-            gross[cell] += in_shade + gain
+            whole = clear[cell], whole_beam * exposure[cell]
+            through = dimmed[cell], dimmed_beam * exposure[cell]
+            gross[cell] += full * _mean_saturation(diffuse * sky[cell], whole, through, enough)
 
 
 @kernel

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lignum_core.assimilation import gross_rate
+from lignum_core.assimilation import Moments, add_photosynthesis, gross_rate
 from lignum_core.farquhar import leaf_respiration, light_response
 
 TABLE_3 = ["photosynthesis.vcmax=30.83", "photosynthesis.jmax=86.75", "photosynthesis.rd=2.21"]
@@ -45,3 +45,21 @@ def test_rates_rise_with_light_and_have_an_optimum_between_frost_and_heat(parame
     assert 10 <= temperatures[rates[:, -1].argmax()] <= 30
     assert rates[0, -1] < 0.5
     assert rates[-1, -1] < 0
+
+
+@pytest.mark.parametrize("brightness", [0, 1e-12, 1e-4, 3e-3])
+def test_the_kernel_averages_the_rate_over_sun_and_shade(parameters, brightness):
+    """From frost to heat, so that either limit holds, or no carbon is fixed at all."""
+    draw, times, cells = np.random.default_rng(0), 26, 1100
+    response = light_response(parameters().photosynthesis, np.linspace(-60, 65, times))
+    row, flux = draw.integers(-1, 3, times), brightness * draw.random((3, times))
+    clear, dimmed, shaded = draw.dirichlet([1, 1, 1], (3, cells)).transpose(2, 0, 1).copy()
+    sky, exposure, total = draw.random(cells), draw.random((3, cells)), np.zeros(cells)
+    sunlight = clear, dimmed, exposure
+    add_photosynthesis(Moments(row, *flux), response, sky, sunlight, (3, 1090), total)
+    (top, full, half), expected = np.array(response)[..., None], 0
+    for chance, beam in ((clear, flux[1]), (dimmed, flux[2]), (shaded, 0)):
+        light = np.outer(flux[0], sky) + (beam * (row >= 0))[:, None] * exposure[row]
+        expected += (chance[row] * np.minimum(top, full * light / (light + half))).sum(axis=0)
+    expected[:3] = expected[1090:] = 0
+    assert total == pytest.approx(expected, rel=1e-12, abs=0)
