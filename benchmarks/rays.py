@@ -1,29 +1,36 @@
-"""The ray models against the authors' C++, and how their cost grows with the crown.
+"""The ray models against the authors' C++ and against Embree, and how their cost grows.
 
-    python benchmarks/rays.py [FOLDER]
-
-FOLDER is as for speed.py, with `data/light/leaves_1000.csv` too. All runs are on one thread.
+The C++ is not run here: its time is known in yardsticks, so those ratios are estimates. Embree is
+run, through `embreex`. All times are CPU seconds on one thread, set-up included.
 """
 
-import sys
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from speed import REPEATS, yardstick
 
 from lignum.catalogue import builtin, load
 from lignum.illuminating import illuminate
-from lignum.light_scene import read_scene
+from lignum.light_scene import find_scene
 from lignum.text import decode
-from lignum_core.light.rays import Cylinders, Ellipses
+from lignum_core.arrays import Flags, Vectors
+from lignum_core.light.rays import Cylinders, Ellipses, shade_by_ellipses
+from lignum_core.light.sky import sky_of
 
 PINE = load(builtin("scots-pine-1998")).require_species().parameters.light
+SHOOT_SKY, LEAF_SKY = (6, 6), (9, 24)
+CPP_SHOOTS, CPP_LEAVES = 44, 58  # in yardsticks
+REPEATS = 9
+OFF_THE_LEAF = np.float32(1e-4)  # m; a ray of Embree would otherwise hit the leaf it starts on
 
 
 def scene(path: Path) -> Cylinders | Ellipses:
-    return read_scene(decode(path.read_bytes(), path.name))
+    organs = find_scene(decode(path.read_bytes(), path.name))
+    assert organs is not None
+    return organs
 
 
 def enlarged(organs: Cylinders | Ellipses, factor: int) -> Cylinders | Ellipses:
@@ -34,30 +41,68 @@ def enlarged(organs: Cylinders | Ellipses, factor: int) -> Cylinders | Ellipses:
     return type(organs)((place + jitter) * factor ** (1 / 3), *rest)
 
 
-def seconds(organs: Cylinders | Ellipses, sky: tuple[int, int]) -> float:
+def seconds(work: Callable[[], object]) -> float:
     times = []
     for _ in range(REPEATS):
         start = time.process_time()
-        illuminate(organs, replace(PINE, sky=sky), threads=1)
+        work()
         times.append(time.process_time() - start)
     return min(times)
 
 
-def main(folder: Path) -> None:
-    unit, light = yardstick(folder), folder / "data" / "light"
+def our_seconds(organs: Cylinders | Ellipses, sky: tuple[int, int]) -> float:
+    return seconds(lambda: illuminate(organs, replace(PINE, sky=sky), threads=1))
+
+
+def shaded_by_embree(leaves: Ellipses, directions: Vectors) -> Flags:
+    """Whether each ray meets any leaf: Embree's cheapest question, in single precision.
+
+    A leaf is a rhombus of its own area, in two triangles. We find every ellipse on a ray instead.
+    """
+    from embreex.mesh_construction import TriangleMesh
+    from embreex.rtcore_scene import EmbreeScene
+
+    centre, major, minor = leaves.centre, *(np.sqrt(np.pi / 2) * axis for axis in leaves[1:3])
+    corners = np.stack([centre + major, centre + minor, centre - major, centre - minor], axis=1)
+    world = EmbreeScene()
+    TriangleMesh(world, corners[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3).astype(np.float32))
+    rays = np.tile(directions.astype(np.float32), (len(centre), 1))  # leaf by leaf is faster
+    origins = np.repeat(centre.astype(np.float32), len(directions), axis=0) + OFF_THE_LEAF * rays
+    return world.run(origins, rays, query="OCCLUDED").reshape(len(centre), -1).T >= 0
+
+
+def against_embree(leaves: Ellipses) -> tuple[str, str, float]:
+    directions = sky_of(replace(PINE, sky=LEAF_SKY)).directions
+    clear, total = np.empty((2, len(directions), len(leaves.gap)))
+    shade_by_ellipses(leaves.centre, leaves, directions, clear, total)
+    alike = (shaded_by_embree(leaves, directions) == (clear < 1)).mean()
+    assert alike > 0.9, "the two were not given the same scene"
+    theirs = seconds(lambda: shaded_by_embree(leaves, directions))
+    ours = our_seconds(leaves, LEAF_SKY)
+    text = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.1f} ms; "
+    text += f"{alike:.0%} of {clear.size:,} rays agree on sun or shade"
+    return "Rays on 1,000 leaves, 9 x 24 sky, against Embree", text, theirs / ours
+
+
+def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:
+    """The work, its times, and the baseline's time over ours. Embree's row needs `embreex`."""
+    light = folder / "data" / "light"
     shoots, leaves = scene(light / "shoots_500.csv"), scene(light / "leaves_1000.csv")
-    cases = [  # the scene, the sky, and the time of the C++ in yardsticks
-        ("2,000 shoots, 6 x 6 sky", enlarged(shoots, 4), enlarged(shoots, 40), (6, 6), 44),
-        ("1,000 leaves, 9 x 24 sky", leaves, enlarged(leaves, 10), (9, 24), 58),
+    cases = [
+        (
+            "2,000 shoots, 6 x 6 sky",
+            enlarged(shoots, 4),
+            enlarged(shoots, 40),
+            SHOOT_SKY,
+            CPP_SHOOTS,
+        ),
+        ("1,000 leaves, 9 x 24 sky", leaves, enlarged(leaves, 10), LEAF_SKY, CPP_LEAVES),
     ]
-    print(f"Y = {unit:.3f} s\n")
-    print("| work | CPU seconds | times the C++ (estimate) | cost of ten times the organs |")
-    print("|---|---|---|---|")
-    for name, organs, larger, sky, theirs in cases:
-        ours = seconds(organs, sky)
-        ratios = f"{theirs * unit / ours:,.0f} | {seconds(larger, sky) / ours:.1f} times"
-        print(f"| {name} | {ours:.3f} | {ratios} |")
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else "../shared"))
+    for name, organs, larger, sky, cpp in cases:
+        ours, theirs = our_seconds(organs, sky), cpp * yardstick
+        text = f"{1e3 * ours:.1f} ms against an estimated {theirs:.0f} s; "
+        text += f"ten times the organs cost {our_seconds(larger, sky) / ours:.0f} times as much"
+        yield f"Rays on {name}, against the C++", text, theirs / ours
+    if find_spec("embreex"):
+        assert isinstance(leaves, Ellipses)
+        yield against_embree(leaves)

@@ -3,6 +3,9 @@
 For each direction, everything is projected onto the plane across the beam, and the points are
 sorted into a grid on it. Each shading body then tests only the points under its own outline, so
 the cost follows the number of hits and not the number of pairs.
+
+The points under a body in one row of the grid lie side by side in memory. They are tested without
+branches, `LANES` at a time, so that the compiler uses vector instructions.
 """
 
 from typing import NamedTuple
@@ -13,8 +16,12 @@ from lignum_core.arrays import Floats, Indices, Vectors
 from lignum_core.kernels import kernel
 from lignum_core.parameters import Foliage
 
-POINTS_PER_CELL = 2
+CELLS_PER_POINT = 1
+CELL_ASPECT = 6  # height over width: each row costs a loop, and narrow cells spare tests
+LANES = 8
 _TINY = 1e-12
+
+Seen = tuple[Floats, Floats, Floats]  # u and v across a beam, and w towards its source
 
 
 class Ellipses(NamedTuple):
@@ -73,85 +80,172 @@ class Cylinders(NamedTuple):
         )
 
 
+class Cells(NamedTuple):
+    """How one axis across a beam is divided."""
+
+    origin: float
+    per_metre: float
+    number: int
+
+
 class Grid(NamedTuple):
-    """Points across a beam (u, v) and along it (w), sorted by cell, row after row."""
+    """Points across a beam (u, v) and along it (w), sorted by cell, row after row.
+
+    `LANES` spare places follow them.
+    """
 
     u: Floats
     v: Floats
     w: Floats
-    point: Indices
+    place: Indices  # of each point, in that order
     start: Indices  # of each cell
-    origin: tuple[float, float]
-    shape: tuple[int, int]
-    per_metre: float
+    columns: Cells
+    rows: Cells
 
 
 @kernel
-def _frame(direction: Floats) -> Floats:
-    """Rows u, v and w: two unit vectors across a beam, and one towards its source."""
+def _seen(direction: Floats, vectors: Floats) -> Seen:
+    """Vectors with a row for each of x, y and z, in the frame of a beam."""
     x, y, z = direction[0], direction[1], direction[2]
     level = np.sqrt(x * x + y * y)
     east, north = (x / level, y / level) if level > _TINY else (1.0, 0.0)
-    frame = np.empty((3, 3))
-    frame[0, 0], frame[0, 1], frame[0, 2] = -north, east, 0.0
-    frame[1, 0], frame[1, 1], frame[1, 2] = -z * east, -z * north, level
-    frame[2, 0], frame[2, 1], frame[2, 2] = x, y, z
-    return frame
+    count = vectors.shape[1]
+    u, v, w = np.empty(count), np.empty(count), np.empty(count)
+    for item in range(count):
+        towards = east * vectors[0, item] + north * vectors[1, item]
+        u[item] = east * vectors[1, item] - north * vectors[0, item]
+        v[item] = level * vectors[2, item] - z * towards
+        w[item] = level * towards + z * vectors[2, item]
+    return u, v, w
 
 
 @kernel
-def _seen(frame: Floats, vectors: Vectors, row: int) -> tuple[float, float, float]:
-    x, y, z = vectors[row, 0], vectors[row, 1], vectors[row, 2]
+def _divide(us: Floats, vs: Floats) -> tuple[Cells, Cells]:
+    """Columns and rows that cover some points."""
+    low_u = low_v = np.inf
+    high_u = high_v = -np.inf
+    for point in range(len(us)):
+        u, v = us[point], vs[point]
+        low_u, high_u, low_v, high_v = min(low_u, u), max(high_u, u), min(low_v, v), max(high_v, v)
+    wide, high, cells = CELL_ASPECT * (high_u - low_u), high_v - low_v, CELLS_PER_POINT * len(us)
+    per_metre = 1 / max(np.sqrt(wide * high / cells), (wide + high) / cells, 1e-6)
     return (
-        frame[0, 0] * x + frame[0, 1] * y,
-        frame[1, 0] * x + frame[1, 1] * y + frame[1, 2] * z,
-        frame[2, 0] * x + frame[2, 1] * y + frame[2, 2] * z,
+        Cells(low_u, CELL_ASPECT * per_metre, int(wide * per_metre) + 1),
+        Cells(low_v, per_metre, int(high * per_metre) + 1),
     )
 
 
 @kernel
-def _grid(frame: Floats, points: Vectors) -> Grid:
-    """A counting sort of the points into square cells."""
-    count = len(points)
-    seen, ordered = np.empty((3, count)), np.empty((3, count))
-    low_u = low_v = np.inf
-    high_u = high_v = -np.inf
-    for point in range(count):
-        u, v, w = _seen(frame, points, point)
-        seen[0, point], seen[1, point], seen[2, point] = u, v, w
-        low_u, high_u, low_v, high_v = min(low_u, u), max(high_u, u), min(low_v, v), max(high_v, v)
-    wide, high, cells = high_u - low_u, high_v - low_v, count / POINTS_PER_CELL
-    per_metre = 1 / max(np.sqrt(wide * high / cells), (wide + high) / cells, 1e-6)
-    columns, rows = int(wide * per_metre) + 1, int(high * per_metre) + 1
-    start, cell = np.zeros(columns * rows + 2, np.int64), np.empty(count, np.int64)
-    for point in range(count):
-        row = int((seen[1, point] - low_v) * per_metre)
-        cell[point] = row * columns + int((seen[0, point] - low_u) * per_metre)
-        start[cell[point] + 2] += 1
-    for index in range(2, len(start)):
-        start[index] += start[index - 1]
-    order = np.empty(count, np.int64)
-    for point in range(count):
-        at = start[cell[point] + 1]
-        start[cell[point] + 1] += 1
-        order[at] = point
-        ordered[0, at], ordered[1, at], ordered[2, at] = (
-            seen[0, point],
-            seen[1, point],
-            seen[2, point],
-        )
-    origin, shape = (low_u, low_v), (columns, rows)
-    return Grid(ordered[0], ordered[1], ordered[2], order, start, origin, shape, per_metre)
+def _cell(place: float, cells: Cells) -> int:
+    """The cell that a place lies in, or the nearest."""
+    return int(min(cells.number - 1.0, max(0.0, (place - cells.origin) * cells.per_metre)))
 
 
 @kernel
-def _span(middle: float, reach: float, per_metre: float, cells: int) -> tuple[int, int]:
-    """The first cell within `reach` of `middle`, and the one after the last."""
-    first = min(max((middle - reach) * per_metre, 0.0), float(cells))
-    return int(first), int(min(max((middle + reach) * per_metre + 1, 0.0), float(cells)))
+def _grid(direction: Floats, points: Floats) -> Grid:
+    """A counting sort of the points into cells."""
+    (us, vs, ws), count = _seen(direction, points), points.shape[1]
+    columns, rows = _divide(us, vs)
+    start, place = np.zeros(columns.number * rows.number + 1, np.int64), np.empty(count, np.int64)
+    for point in range(count):
+        place[point] = _cell(vs[point], rows) * columns.number + _cell(us[point], columns)
+    for point in range(count):
+        start[np.uint64(place[point])] += 1
+    so_far = 0
+    for cell in range(len(start)):
+        so_far += start[cell]
+        start[cell] = so_far
+    u, v, w = np.zeros(count + LANES), np.zeros(count + LANES), np.zeros(count + LANES)
+    for point in range(count):
+        own = np.uint64(place[point])
+        at = start[own] - 1
+        start[own] = place[point] = at
+        u[np.uint64(at)], v[np.uint64(at)], w[np.uint64(at)] = us[point], vs[point], ws[point]
+    return Grid(u, v, w, place, start, columns, rows)
 
 
 @kernel
+def _boxes(grid: Grid, u: Floats, v: Floats, wide: Floats, high: Floats) -> Indices:
+    """The cells within reach of each place, `wide` to either side and `high` up and down.
+
+    The result's rows are the first column, the one after the last, and the same for the rows.
+    """
+    boxes, columns, rows = np.empty((4, len(u)), np.int64), grid.columns, grid.rows
+    for body in range(len(u)):
+        boxes[0, body] = _cell(u[body] - wide[body], columns)
+        boxes[1, body] = _cell(u[body] + wide[body], columns) + 1
+        boxes[2, body] = _cell(v[body] - high[body], rows)
+        boxes[3, body] = _cell(v[body] + high[body], rows) + 1
+    return boxes
+
+
+@kernel
+def _in_lanes(count: int) -> int:
+    """The count rounded up to whole vectors, which leaves no slow remainder to a loop."""
+    return (count + LANES - 1) & -LANES
+
+
+def _by_axis(vectors: Vectors) -> Floats:
+    return np.ascontiguousarray(vectors.T)
+
+
+@kernel
+def _outline_leaves(major: Seen, minor: Seen) -> tuple[Floats, Floats, Floats]:
+    """The reach of each leaf along u and v, and π over its outline's signed area; NaN edge-on."""
+    count = len(major[0])
+    wide, high, inverse = np.empty(count), np.empty(count), np.empty(count)
+    for leaf in range(count):
+        au, av, bu, bv = major[0][leaf], major[1][leaf], minor[0][leaf], minor[1][leaf]
+        outline, uu, vv = au * bv - av * bu, au * au + bu * bu, av * av + bv * bv
+        wide[leaf], high[leaf] = np.sqrt(uu), np.sqrt(vv)
+        inverse[leaf] = 1 / outline if abs(outline) > _TINY * (uu + vv) else np.nan
+    return wide, high, inverse
+
+
+@kernel
+def _through_leaves(
+    points: Floats, leaves: Ellipses, directions: Vectors, clear: Floats, total: Floats
+) -> None:
+    """As `shade_by_ellipses`, for vectors with a row for each axis."""
+    gaps, passed = np.empty(points.shape[1] + LANES), np.empty(points.shape[1] + LANES)
+    for row in range(len(directions)):
+        ray = directions[row]
+        grid, centre = _grid(ray, points), _seen(ray, leaves.centre)
+        major, minor = _seen(ray, leaves.major), _seen(ray, leaves.minor)
+        wide, high, inverse = _outline_leaves(major, minor)
+        boxes = _boxes(grid, centre[0], centre[1], wide, high)
+        us, vs, ws, place, start, columns, _ = grid
+        gaps.fill(1.0)
+        passed.fill(1.0)
+        for leaf in range(len(inverse)):
+            u, v, w = centre[0][leaf], centre[1][leaf], centre[2][leaf]
+            au, av, aw = (
+                major[0][leaf] * inverse[leaf],
+                major[1][leaf] * inverse[leaf],
+                major[2][leaf],
+            )
+            bu, bv, bw = (
+                minor[0][leaf] * inverse[leaf],
+                minor[1][leaf] * inverse[leaf],
+                minor[2][leaf],
+            )
+            gap, passes = leaves.gap[leaf], leaves.passed[leaf]
+            for line in range(boxes[2, leaf], boxes[3, leaf]):
+                first = start[np.uint64(line * columns.number + boxes[0, leaf])]
+                run = start[np.uint64(line * columns.number + boxes[1, leaf])] - first
+                for step in range(_in_lanes(run)):
+                    at = np.uint64(first + step)
+                    along = (us[at] - u) * bv - (vs[at] - v) * bu
+                    across = (vs[at] - v) * au - (us[at] - u) * av
+                    ahead = w + along * aw + across * bw - ws[at]
+                    hit = (along * along + across * across <= 1) & (ahead > 1e-9) & (step < run)
+                    gaps[at] *= gap if hit else 1.0
+                    passed[at] *= passes if hit else 1.0
+        for point in range(len(place)):
+            at = np.uint64(place[point])
+            clear[row, point], total[row, point] = gaps[at], passed[at]
+
+
 def shade_by_ellipses(
     points: Vectors, leaves: Ellipses, directions: Vectors, clear: Floats, total: Floats
 ) -> None:
@@ -159,54 +253,83 @@ def shade_by_ellipses(
 
     `total` is the share of the beam that reaches each point, and `clear` what met no blade.
     """
-    gaps, passed = np.empty(len(points)), np.empty(len(points))
-    for row in range(len(directions)):
-        frame = _frame(directions[row])
-        us, vs, ws, order, start, (low_u, low_v), (columns, rows), per_metre = _grid(frame, points)
-        gaps.fill(1.0)
-        passed.fill(1.0)
-        for leaf in range(len(leaves.gap)):
-            u, v, w = _seen(frame, leaves.centre, leaf)
-            au, av, aw = _seen(frame, leaves.major, leaf)
-            bu, bv, bw = _seen(frame, leaves.minor, leaf)
-            outline, gap, passes = au * bv - av * bu, leaves.gap[leaf], leaves.passed[leaf]
-            if abs(outline) <= _TINY * (au * au + av * av + bu * bu + bv * bv):  # edge-on
-                continue
-            left, right = _span(u - low_u, np.sqrt(au * au + bu * bu), per_metre, columns)
-            bottom, top = _span(v - low_v, np.sqrt(av * av + bv * bv), per_metre, rows)
-            inverse = 1 / outline
-            for line in range(bottom * columns, top * columns, columns):
-                for at in range(np.uint64(start[line + left]), np.uint64(start[line + right])):
-                    along = ((us[at] - u) * bv - (vs[at] - v) * bu) * inverse
-                    across = ((vs[at] - v) * au - (us[at] - u) * av) * inverse
-                    ahead = w + along * aw + across * bw - ws[at]
-                    hit = (along * along + across * across <= 1) & (ahead > 1e-9)
-                    gaps[at] *= gap if hit else 1.0
-                    passed[at] *= passes if hit else 1.0
-        for at in range(len(points)):
-            clear[row, order[at]], total[row, order[at]] = gaps[at], passed[at]
+    if len(points):
+        by_axis = Ellipses(*map(_by_axis, leaves))
+        _through_leaves(_by_axis(points), by_axis, directions, clear, total)
+
+
+@kernel
+def _outline_shoots(grid: Grid, base: Seen, axis: Seen, shoots: Cylinders) -> Indices:
+    """The `_boxes` of the shoots."""
+    count = len(shoots.length)
+    u, v, wide, high = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    for shoot in range(count):
+        radius = max(shoots.foliage_radius[shoot], shoots.wood_radius[shoot])
+        du, dv = (
+            axis[0][shoot] * shoots.length[shoot] / 2,
+            axis[1][shoot] * shoots.length[shoot] / 2,
+        )
+        u[shoot], v[shoot] = base[0][shoot] + du, base[1][shoot] + dv
+        wide[shoot], high[shoot] = abs(du) + radius, abs(dv) + radius
+    return _boxes(grid, u, v, wide, high)
 
 
 @kernel
 def _chord(
-    beside: float, along: float, behind: float, tilt: tuple[float, float], size: tuple[float, float]
+    beside: float, nearest: float, ends: tuple[float, float], radius: float, cosecant: float
 ) -> float:
-    """The length of a ray within a cylinder.
+    """The length of a ray within a cylinder, in m.
 
-    The ray starts `beside` and `along` the axis's shadow from its base, and `behind` the base
-    towards the light. `tilt` is the sine and cosine of the angle between axis and ray, and `size`
-    the radius and length.
+    The ray passes `beside` the axis at the place `nearest` on it, and the places `ends` bound the
+    part of it that lies between the cylinder's ends. `cosecant` is of its angle to the axis.
     """
-    (sine, cosine), (radius, length) = tilt, size
-    if abs(beside) >= radius:
-        return 0.0
-    half = np.sqrt(radius * radius - beside * beside)
-    enter, leave = (along * cosine - half) / sine, (along * cosine + half) / sine
-    foot, top = -along * sine / cosine, (length - along * sine) / cosine
-    return float(max(min(leave, max(foot, top)) - max(enter, min(foot, top), behind), 0.0))
+    half = np.sqrt(max(radius * radius - beside * beside, 0.0)) * cosecant
+    return float(max(min(nearest + half, ends[1]) - max(nearest - half, ends[0]), 0.0))
 
 
 @kernel
+def _through_shoots(
+    points: Floats,
+    own: Indices,
+    shoots: Cylinders,
+    directions: Vectors,
+    extinction: Floats,
+    depth: Floats,
+) -> None:
+    """As `shade_by_cylinders`, for vectors with a row for each axis."""
+    sums, owner = np.empty(len(own) + LANES), np.zeros(len(own) + LANES, np.int64)
+    for row in range(len(directions)):
+        ray = directions[row]
+        grid, base, axis = _grid(ray, points), _seen(ray, shoots.base), _seen(ray, shoots.axis)
+        boxes = _outline_shoots(grid, base, axis, shoots)
+        us, vs, ws, place, start, columns, _ = grid
+        sums.fill(0.0)
+        for point in range(len(place)):
+            owner[np.uint64(place[point])] = own[point]
+        for shoot in range(len(shoots.length)):
+            u, v, w = base[0][shoot], base[1][shoot], base[2][shoot]
+            du, dv, dw = axis[0][shoot], axis[1][shoot], axis[2][shoot]
+            sine, cosine = max(np.sqrt(du * du + dv * dv), _TINY), dw if abs(dw) > _TINY else _TINY
+            cosecant, secant, wood = 1 / sine, 1 / cosine, shoots.wood_radius[shoot]
+            eu, ev = (du * cosecant, dv * cosecant) if sine > _TINY else (1.0, 0.0)
+            radius, tip = max(shoots.foliage_radius[shoot], wood), shoots.length[shoot] * secant
+            opacity = extinction[row, shoot] * shoots.density[shoot]
+            for line in range(boxes[2, shoot], boxes[3, shoot]):
+                first = start[np.uint64(line * columns.number + boxes[0, shoot])]
+                run = start[np.uint64(line * columns.number + boxes[1, shoot])] - first
+                for step in range(_in_lanes(run)):
+                    at = np.uint64(first + step)
+                    beside = (us[at] - u) * ev - (vs[at] - v) * eu
+                    along = (us[at] - u) * eu + (vs[at] - v) * ev
+                    nearest, foot = along * (cosine * cosecant), -along * (sine * secant)
+                    ends = max(foot + min(tip, 0.0), ws[at] - w), foot + max(tip, 0.0)
+                    added = opacity * _chord(beside, nearest, ends, radius, cosecant)
+                    added = np.inf if _chord(beside, nearest, ends, wood, cosecant) > 0 else added
+                    sums[at] += added if (step < run) & (owner[at] != shoot) else 0.0
+        for point in range(len(place)):
+            depth[row, point] = sums[np.uint64(place[point])]
+
+
 def shade_by_cylinders(
     points: Vectors,
     own: Indices,
@@ -220,30 +343,6 @@ def shade_by_cylinders(
     `extinction` has K for each direction and shoot. Wood makes the depth infinite. No point is
     shaded by its `own` shoot.
     """
-    sums = np.empty(len(points))
-    for row in range(len(directions)):
-        frame = _frame(directions[row])
-        us, vs, ws, order, start, (low_u, low_v), (columns, rows), per_metre = _grid(frame, points)
-        sums.fill(0.0)
-        for shoot in range(len(shoots.length)):
-            u, v, w = _seen(frame, shoots.base, shoot)
-            du, dv, dw = _seen(frame, shoots.axis, shoot)
-            length, wood = shoots.length[shoot], shoots.wood_radius[shoot]
-            radius, sine = max(shoots.foliage_radius[shoot], wood), np.sqrt(du * du + dv * dv)
-            eu, ev = (du / sine, dv / sine) if sine > _TINY else (1.0, 0.0)
-            tilt = max(sine, _TINY), dw if abs(dw) > _TINY else _TINY
-            opacity, half = extinction[row, shoot] * shoots.density[shoot], length / 2
-            left, right = _span(u + half * du - low_u, half * abs(du) + radius, per_metre, columns)
-            bottom, top = _span(v + half * dv - low_v, half * abs(dv) + radius, per_metre, rows)
-            farthest = w + max(length * dw, 0.0) + radius
-            for line in range(bottom * columns, top * columns, columns):
-                for at in range(np.uint64(start[line + left]), np.uint64(start[line + right])):
-                    beside = (us[at] - u) * ev - (vs[at] - v) * eu
-                    if (abs(beside) >= radius) | (ws[at] > farthest) or own[order[at]] == shoot:
-                        continue
-                    along, behind = (us[at] - u) * eu + (vs[at] - v) * ev, ws[at] - w
-                    sums[at] += opacity * _chord(beside, along, behind, tilt, (radius, length))
-                    if _chord(beside, along, behind, tilt, (wood, length)) > 0:
-                        sums[at] = np.inf
-        for at in range(len(points)):
-            depth[row, order[at]] = sums[at]
+    if len(points):
+        by_axis = Cylinders(*map(_by_axis, shoots))
+        _through_shoots(_by_axis(points), own, by_axis, directions, extinction, depth)

@@ -6,7 +6,7 @@ import pytest
 from lignum_core.light.field import Optics
 from lignum_core.light.foliage_above import light_by_foliage_above
 from lignum_core.light.ray_fields import LeafLight, ShootLight
-from lignum_core.light.rays import Cylinders, Ellipses
+from lignum_core.light.rays import Cylinders, Ellipses, shade_by_ellipses
 from lignum_core.light.sky import overcast_sky, sky_of
 
 AXES = np.array([[0, 0, 1.0], [1, 0, 0], [0, 1, 0], [0.6, 0, 0.8]])
@@ -50,6 +50,19 @@ def test_leaves(seed):
     )
     assert light.exposure[:, :count] == pytest.approx(np.abs(DIRECTIONS @ normal.T))
     assert 0.2 < (light.clear < 1).mean() < 0.9
+
+
+@pytest.mark.parametrize("spread", [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0), (1, 1, 1)])
+@pytest.mark.parametrize("count", [0, 1, 7, 9, 70])
+def test_a_leaf_over_many_cells_shades_each_point_once(spread, count):
+    """Rows of the grid are tested in whole vectors, which reach into the next row."""
+    points = np.random.default_rng(count).uniform(-1, 1, (count, 3)) * spread
+    centre, gap = np.array([[0.1, 0, 1.1], [90, 0, 2]]), np.full(2, 0.5)
+    leaves = Ellipses(centre, 2 * AXES[[1, 1]], AXES[[2, 2]], gap, gap + 0.1)
+    light = np.empty((2, len(DIRECTIONS), count))
+    shade_by_ellipses(points, leaves, DIRECTIONS, *light)
+    expected = [plain_leaf_light(leaves, point, ray) for ray in DIRECTIONS for point in points]
+    assert light.reshape(2, -1).T.tolist() == [list(pair) for pair in expected]
 
 
 def plain_chord(offset, ray, axis, radius, length):
