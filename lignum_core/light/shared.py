@@ -22,12 +22,14 @@ from lignum_core.light.voxels import (
     foliage_sums,
     hit_chances_by_layer,
     mean_extinction,
+    occupied,
 )
 from lignum_core.parameters import Light
 
 MAX_VOXELS_ALONG_A_PLOT = 250_000
 DIRECTIONS_AT_ONCE = 8
-_SIDE = 1 << 18  # a cell's key counts in kinds, layers, rows and columns
+_SIDE_BITS = 18
+_SIDE = 1 << _SIDE_BITS  # a cell's key counts in kinds, layers, rows and columns
 _HEIGHT = 1 << 11
 
 
@@ -47,10 +49,14 @@ def gather(canopy: Canopy, floor: Floor, wraps: bool, kind: int) -> Gathered:
         raise CanopyTooLargeError(f"the plot spans more than {MAX_VOXELS_ALONG_A_PLOT:,} voxels")
     if max(-place.min(), place[2].max(), (place[:2] - plot).max()) >= MAX_VOXELS_ACROSS:
         raise CanopyTooLargeError(f"a crown spans more than {MAX_VOXELS_ACROSS} voxels")
-    x, y = place[:2].astype(np.int64) % plot if wraps else place[:2].astype(np.int64)
-    layer = kind * _HEIGHT + np.maximum(place[2], 0).astype(np.int64)
-    keys = (layer * _SIDE + y + MAX_VOXELS_ACROSS) * _SIDE + x + MAX_VOXELS_ACROSS
-    keys, cell = np.unique(keys, return_inverse=True)
+    index = place.astype(np.int64)
+    index[2] = np.maximum(index[2], 0)
+    if wraps:
+        index[:2] %= plot
+    (layer, y, x), cell = occupied(index[::-1])
+    keys = (
+        ((kind * _HEIGHT + layer) * _SIDE + y + MAX_VOXELS_ACROSS) * _SIDE + x + MAX_VOXELS_ACROSS
+    )
     return Gathered(keys, foliage_sums(canopy, cell, len(keys)), cell)
 
 
@@ -71,10 +77,10 @@ def _merged(parts: Sequence[Gathered]) -> tuple[Indices, Floats, Indices]:
 
 
 def _layers(keys: Indices, kinds: Sequence[Light], wraps: bool) -> Layers:
-    column, row = (keys // unit % _SIDE - MAX_VOXELS_ACROSS for unit in (1, _SIDE))
+    column, row = ((keys >> bits & _SIDE - 1) - MAX_VOXELS_ACROSS for bits in (0, _SIDE_BITS))
     corner = (0, 0) if wraps else (int(column.min()), int(row.min()))
-    layer = keys // _SIDE**2
-    numbers = np.arange((layer % _HEIGHT).max() + 2) + _HEIGHT * np.arange(len(kinds))[:, None]
+    layer = keys >> 2 * _SIDE_BITS
+    numbers = np.arange((layer & _HEIGHT - 1).max() + 2) + _HEIGHT * np.arange(len(kinds))[:, None]
     clearest = max(kind.transmittance for kind in kinds)
     passes = [(kind.transmittance / (clearest or 1), kind.second_transmittance) for kind in kinds]
     return Layers(
@@ -117,12 +123,13 @@ class SharedLight:
         self._shadow_size = (len(east) - 1) * (len(north) - 1) + 2
         self.release()
 
-    def _descend(self, path: Path, pages_needed: int, light: Floats, shadow: Floats) -> None:
+    def _descend(self, path: Path, light: Floats, shadow: Floats) -> None:
         """Each thread keeps its pages, and takes more when a direction runs out of them."""
         pages = getattr(self._scratch, "pages", None) or Pages.blank(0, 16)
-        if len(pages.table) < pages_needed:
-            pages = pages._replace(table=np.zeros(2 * pages_needed, np.int32))
-        while (used := descend(self.layers, self.floor, path, pages, tuple(light))) < 0:
+        rows = light[0], light[1], light[2]
+        if len(pages.table) < path.pages:
+            pages = pages._replace(table=np.zeros(2 * path.pages, np.int32))
+        while (used := descend(self.layers, self.floor, path, pages, rows)) < 0:
             pages = Pages.blank(len(pages.table), 4 * len(pages.page_in_slot))
         land(self.layers, self.floor, path, pages, used, shadow)
         self._scratch.pages = pages
@@ -138,11 +145,11 @@ class SharedLight:
         start, (wide, deep, _) = self.layers.start, self.floor.edges
 
         def fill(row: int) -> None:
-            path, pages_needed = path_of(directions[row], self.layers, self.floor)
+            path = path_of(directions[row], self.layers, self.floor)
             beam = wide * deep * directions[row, 2]
-            sections = beam * np.diff(path.first_visit)
+            sections = beam * (path.first_visit[1:] - path.first_visit[:-1])
             hit_chances_by_layer(self.leaves, directions[row], start, sections, light[2, row])
-            self._descend(path, pages_needed, light[:, row], shadow[row])
+            self._descend(path, light[:, row], shadow[row])
             expose_layers(self.leaves, start, sections, light[2, row])
             shadow[row] *= beam
 

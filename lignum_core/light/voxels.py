@@ -9,8 +9,9 @@ What a voxel intercepts is taken from its beam, so light is conserved exactly.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lignum_core.arrays import Floats, Indices, Vectors, sum_by
+from lignum_core.arrays import Floats, Indices, Vectors
 from lignum_core.kernels import in_threads, kernel, slices
 from lignum_core.light.field import Canopy, Optics, Skylight, Sunlight, add_beams
 from lignum_core.light.sky import Sky
@@ -20,7 +21,9 @@ MAX_VOXELS_ACROSS = 2000
 SKY_PARTS = 8
 DIRECTIONS_AT_ONCE = 8
 NO_DRAW = -1
+DENSE_COVER = 0.8  # where the chance of a hit stops being linear in the cover
 _ANGLES_OVER_A_SPHERE = np.degrees(np.arcsin(np.linspace(0.025, 0.975, 20)))
+_PLACES_WORTH_A_SORT = 32  # for each patch; in a smaller box, ticking off places is faster
 _SKY_DRAWS = 1 << 20  # sectors are numbered from here, and positions of the sun from 0
 
 
@@ -41,28 +44,30 @@ class Voxels(NamedTuple):
     """The occupied voxels. Arrays with three rows have one for each axis."""
 
     size: float
-    place: Indices
     extent: Indices
     order: Indices  # the voxels sorted along each axis
+    place: NDArray[np.int32]  # for each of those orders, a row of places on each axis
     leaves: BigLeaves
 
 
 class Beams(NamedTuple):
     """Scratch space: the state of each beam, and each voxel's beam and chance of a hit."""
 
-    clear: Floats
-    dimmed: Floats
-    of_voxel: Indices
+    state: Floats  # clear and dimmed in turn
+    met: Indices  # in the order of the voxels along the main axis
     hit: Floats
+
+
+@kernel
+def _hit_when_sparse(cover: float) -> float:
+    return cover if cover <= 0.2 else 0.51 * cover + 0.1
 
 
 @kernel
 def hit_probability(cover: float) -> float:
     """The chance that a ray meets a leaf, less than `cover` as leaves overlap (Lu, appendix)."""
-    if cover <= 0.2:
-        return cover
-    if cover <= 0.8:
-        return 0.51 * cover + 0.1
+    if cover <= DENSE_COVER:
+        return _hit_when_sparse(cover)
     return float(0.7 * cover / (cover + np.exp(1 - 2.63 * cover)))
 
 
@@ -78,17 +83,25 @@ def _uniform(key: int, direction: int, voxel: int) -> float:
 
 @kernel
 def _assign_beams(voxels: Voxels, direction: Floats, axis: int, beam: Indices) -> None:
-    """Number the beam that each voxel lies in."""
+    """Number the beam that each voxel lies in, in the order of the voxels along the `axis`."""
     u, v = (axis + 1) % 3, (axis + 2) % 3
     layers = voxels.extent[axis]
     slope_u, slope_v = -direction[u] / direction[axis], -direction[v] / direction[axis]
     start_u = 0.5 + (layers if slope_u < 0 else 0)
     start_v = 0.5 + (layers if slope_v < 0 else 0)
     width = voxels.extent[v] + layers
-    layer, across_u, across_v = voxels.place[axis], voxels.place[u], voxels.place[v]
+    place = voxels.place[axis]
+    layer, across_u, across_v = place[axis], place[u], place[v]
     for voxel in range(len(beam)):
-        row = across_u[voxel] + int(start_u + slope_u * layer[voxel])
-        beam[voxel] = row * width + across_v[voxel] + int(start_v + slope_v * layer[voxel])
+        row = across_u[voxel] + np.int32(start_u + slope_u * layer[voxel])
+        beam[voxel] = row * width + across_v[voxel] + np.int32(start_v + slope_v * layer[voxel])
+
+
+@kernel
+def _covers(projected: float, one_leaf: float, unoriented: float) -> tuple[float, float]:
+    """The share of a beam that one leaf covers, and the cover of all the rest."""
+    single = min(abs(projected) * one_leaf, 1.0)
+    return single, abs(projected) - single + unoriented
 
 
 @kernel
@@ -98,15 +111,23 @@ def _hit_chances(
     """Each big leaf from the `first` on is projected along the beam, with its own normal (Lu E4).
 
     A leaf cannot overlap itself, so one leaf's cover counts in full and only the rest is reduced.
+    The few dense voxels wait for a loop of their own, as `exp` would keep the first from vectors.
     """
     x, y, z = direction[0] / section, direction[1] / section, direction[2] / section
     normal, per_section = leaves.normal, 1 / section
     leaf_x, leaf_y, leaf_z = normal[0][first:], normal[1][first:], normal[2][first:]
     one_leaf, unoriented = leaves.one_leaf[first:], leaves.unoriented[first:]
     for voxel in range(len(hit)):
-        projected = abs(leaf_x[voxel] * x + leaf_y[voxel] * y + leaf_z[voxel] * z)
-        single = min(projected * one_leaf[voxel], 1.0)
-        rest = projected - single + per_section * unoriented[voxel]
+        projected = leaf_x[voxel] * x + leaf_y[voxel] * y + leaf_z[voxel] * z
+        single, rest = _covers(projected, one_leaf[voxel], per_section * unoriented[voxel])
+        hit[voxel] = single + (1 - single) * _hit_when_sparse(rest) if rest <= DENSE_COVER else -1
+    dense, count = np.empty(len(hit), np.uint32), 0
+    for voxel in range(len(hit)):
+        dense[np.uint64(count)] = voxel
+        count += hit[voxel] < 0
+    for voxel in dense[:count]:
+        projected = leaf_x[voxel] * x + leaf_y[voxel] * y + leaf_z[voxel] * z
+        single, rest = _covers(projected, one_leaf[voxel], per_section * unoriented[voxel])
         hit[voxel] = single + (1 - single) * hit_probability(rest)
 
 
@@ -137,16 +158,16 @@ def _carry(
     order: Indices, backwards: bool, survival: float, beams: Beams, clear: Floats, dimmed: Floats
 ) -> None:
     """Note the chances of no hit and of one hit so far as each beam enters each voxel."""
-    beam_clear, beam_dimmed, of_voxel, hits = beams
+    (state, met, hits), one = beams, np.uint64(1)
     for turn in range(len(order)):
-        voxel = np.uint64(order[len(order) - 1 - turn if backwards else turn])
-        beam, hit = np.uint64(of_voxel[voxel]), hits[voxel]
-        whole, once = beam_clear[beam], beam_dimmed[beam]
+        at = np.uint64(len(order) - 1 - turn if backwards else turn)
+        voxel, beam = np.uint64(order[at]), np.uint64(2 * met[at])
+        whole, once, hit = state[beam], state[beam + one], hits[voxel]
         clear[voxel], dimmed[voxel] = whole, once
-        beam_clear[beam] = whole * (1 - hit)
-        beam_dimmed[beam] = once * (1 - hit + hit * survival) + whole * hit
-    for beam in of_voxel:
-        beam_clear[np.uint64(beam)], beam_dimmed[np.uint64(beam)] = 1.0, 0.0
+        state[beam] = whole * (1 - hit)
+        state[beam + one] = once * (1 - hit + hit * survival) + whole * hit
+    for number in met:
+        state[np.uint64(2 * number)], state[np.uint64(2 * number) + one] = 1.0, 0.0
 
 
 @kernel
@@ -169,7 +190,7 @@ def sweep(
         x, y, z = abs(direction[0]), abs(direction[1]), abs(direction[2])
         axis = 2 if z >= x and z >= y else 0 if x >= y else 1
         section = voxels.size**2 * abs(direction[axis])
-        _assign_beams(voxels, direction, axis, beams.of_voxel)
+        _assign_beams(voxels, direction, axis, beams.met)
         _hit_chances(voxels.leaves, direction, section, 0, beams.hit)
         exposure, hit, per_area = light[2][row], beams.hit, voxels.leaves.per_area
         for voxel in range(len(hit)):
@@ -185,11 +206,39 @@ def mean_extinction(settings: Light) -> float:
     return float(np.interp(_ANGLES_OVER_A_SPHERE, *settings.extinction).mean())
 
 
+@kernel
+def _add_foliage(area: Floats, normal: Vectors, cell: Indices, sums: Floats) -> None:
+    for patch in range(len(cell)):
+        x, y, z, own = normal[patch, 0], normal[patch, 1], normal[patch, 2], np.uint64(cell[patch])
+        blade = area[patch] * ((x != 0) | (y != 0) | (z != 0))
+        sums[0, own] += area[patch]
+        sums[1, own] += blade
+        sums[2, own] += blade * blade
+        for axis in range(3):
+            sums[3 + axis, own] += area[patch] * normal[patch, axis]
+
+
 def foliage_sums(canopy: Canopy, cell: Indices, cells: int) -> Floats:
     """For each cell: its leaf area, that of its blades, their squares, and area times normal."""
-    blades = canopy.area * canopy.normal.any(axis=1)
-    terms = canopy.area, blades, blades**2, *(canopy.area * axis for axis in canopy.normal.T)
-    return np.array([sum_by(cell, term, cells) for term in terms])
+    sums = np.zeros((6, cells))
+    _add_foliage(canopy.area, canopy.normal, cell, sums)
+    return sums
+
+
+def occupied(index: Indices) -> tuple[Indices, Indices]:
+    """The distinct voxels among the columns of `index`, sorted, and which each column is."""
+    corner = index.min(axis=1, keepdims=True)
+    (first, second, third), extent = index - corner, index.max(axis=1) + 1 - corner[:, 0]
+    keys, box = (first * extent[1] + second) * extent[2] + third, int(extent.prod())
+    if box > _PLACES_WORTH_A_SORT * len(keys):
+        distinct, cell = np.unique(keys, return_inverse=True)
+    else:
+        taken, number = np.zeros(box, np.bool_), np.empty(box, np.int32)
+        taken[keys] = True
+        distinct = np.flatnonzero(taken)
+        number[distinct] = np.arange(len(distinct))
+        cell = number[keys].astype(np.int64)
+    return np.array(np.unravel_index(distinct, extent)) + corner, cell
 
 
 def big_leaves(sums: Floats, extinction: Floats | float) -> BigLeaves:
@@ -213,12 +262,12 @@ def voxelise(canopy: Canopy, size: float, extinction: float) -> tuple[Voxels, In
     if index.max() >= MAX_VOXELS_ACROSS:
         span = f"the crown spans {index.max() * size:,.0f} m"
         raise CanopyTooLargeError(f"{span}, more than {MAX_VOXELS_ACROSS} voxels of {size:g} m")
-    index = index.astype(np.int64)
-    extent = index.max(axis=1) + 1
-    keys, cell = np.unique(np.ravel_multi_index(tuple(index), extent), return_inverse=True)
-    index, sums = np.array(np.unravel_index(keys, extent)), foliage_sums(canopy, cell, len(keys))
+    index, cell = occupied(index.astype(np.int64))
+    sums = foliage_sums(canopy, cell, index.shape[1])
     order = np.argsort(index.astype(np.int16), axis=1, kind="stable")
-    return Voxels(size, index, extent, order, big_leaves(sums, extinction)), cell, sums[0]
+    place = np.array([index.take(along, axis=1) for along in order], np.int32)
+    leaves = big_leaves(sums, extinction)
+    return Voxels(size, index.max(axis=1) + 1, order, place, leaves), cell, sums[0]
 
 
 class VoxelLight:
@@ -235,7 +284,9 @@ class VoxelLight:
     def _beams(self) -> Beams:
         x, y, z = self.voxels.extent.tolist()
         count, size = max((x + z) * (y + z), (x + y) * (z + max(x, y))), len(self.area)
-        return Beams(np.ones(count), np.zeros(count), np.empty(size, np.int64), np.empty(size))
+        state = np.zeros(2 * count)
+        state[::2] = 1
+        return Beams(state, np.empty(size, np.int64), np.empty(size))
 
     def _rows(self, count: int) -> tuple[Floats, Floats, Floats]:
         clear, dimmed, exposure = np.empty((3, count, len(self.area)))

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from lignum_core.light.field import Canopy
+from lignum_core.light.layers import PAGE_SIDE
 from lignum_core.light.plot import Floor, Plot
 from lignum_core.light.shared import SharedLight, gather
 from lignum_core.light.sky import overcast_sky
@@ -14,7 +16,7 @@ from tests.lignum_core.test_voxel_light import BLACK, DIRECTIONS, plain_hit, sla
 
 
 def field_of(canopies, kinds, size=(1.0, 1.4), wraps=True, threads=1):
-    floor = Floor.of(Plot(0, 0, *size, wraps, 40_000), 0.2)
+    floor = Floor.of(Plot(0, 0, *size, wraps, 40_000, size[0] * size[1]), 0.2)
     parts = [gather(c, floor, wraps, min(n, len(kinds) - 1)) for n, c in enumerate(canopies)]
     field = SharedLight(parts, kinds, floor, wraps, threads)
     return field, field.cell[parts[0].cell]
@@ -61,6 +63,21 @@ def test_the_layers_agree_with_following_each_beam(crown, parameters, seed, wrap
         assert light.shadow[row, -2:].sum() == pytest.approx(lost)
 
 
+def test_so_they_do_where_cells_outnumber_beams(crown, parameters):
+    """All pages then have a slot, and none is looked up."""
+    places = np.random.default_rng(0).uniform(0, [3.4, 1.4, 2], (900, 3))
+    canopy, directions = replace(crown(0, 900), centre=places), DIRECTIONS[[7, -2]]
+    field, cell = field_of([canopy], [parameters().light], (3.4, 1.4))
+    assert len(field.area) > 2 * PAGE_SIDE**2
+    light = field.sunlight(directions, 0)
+    for row, direction in enumerate(directions):
+        expected, lost = plain_beams(canopy, direction, (17, 7))
+        found = np.array([light.clear[row], light.dimmed[row], light.exposure[row]]).T[cell]
+        assert found == pytest.approx(np.array(expected))
+        assert light.shadow[row, :-2].sum() == pytest.approx(lost)
+        assert light.shadow[row, -2] == pytest.approx(lost)
+
+
 @pytest.mark.parametrize("elevation", [90, 60, 25, 4])
 def test_an_endless_uniform_canopy_follows_beers_law(parameters, elevation):
     """Level leaves pass exp(-LAI) to the ground at any elevation."""
@@ -100,7 +117,7 @@ def test_a_shadow_falls_away_from_the_sun(parameters):
     leaf = Canopy(np.array([[0.5, 0.7, 4.1]]), np.array([0.01]), np.array([[0.0, 0, 1]]))
     field, _ = field_of([leaf], [parameters(*BLACK).light], wraps=False)
     shadow = field.sunlight(np.array([[0, -0.6, 0.8]]), 0).shadow[0]
-    ground = field.on_the_ground(Plot(0, 0, 1, 1.4, False, 0), 0.8, shadow)
+    ground = field.on_the_ground(Plot(0, 0, 1, 1.4, False, 0, 1.4), 0.8, shadow)
     row, column = np.unravel_index(ground.on_map.argmin(), ground.on_map.shape)
     assert (ground.east[column], ground.north[row]) == pytest.approx((0.4, 3.6))  # 4.1 * 3/4 north
     assert (ground.on_plot, ground.sidelight) == pytest.approx((0.8 * 1.4, 0.008))

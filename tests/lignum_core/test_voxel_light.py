@@ -10,7 +10,7 @@ from lignum_core.farquhar import light_response
 from lignum_core.light.field import Canopy
 from lignum_core.light.sky import overcast_sky
 from lignum_core.light.sun import bin_sun
-from lignum_core.light.voxels import VoxelLight
+from lignum_core.light.voxels import VoxelLight, foliage_sums, occupied
 
 DIRECTIONS = np.vstack([overcast_sky(4, 5).directions, [[0.6, 0, 0.8], [3**-0.5] * 3]])
 BLACK = ["light.absorptance=1", "light.transmittance=0"]
@@ -59,6 +59,21 @@ def test_the_sweep_agrees_with_tracing_each_voxel(crown, parameters, seed):
     for row, direction in enumerate(DIRECTIONS):
         swept = np.array([light.clear[row], light.dimmed[row], light.exposure[row]]).T[field.cell]
         assert swept == pytest.approx(np.array(list(plain_sunlight(canopy, 0.2, direction))))
+
+
+@pytest.mark.parametrize("reach", [1, 5, 2000])
+def test_occupied_voxels_are_those_that_a_sort_finds(reach):
+    index = np.random.default_rng(0).integers(-reach, reach, (3, 500))
+    distinct, cell = occupied(index)
+    assert np.array_equal(distinct, np.unique(index, axis=1))
+    assert np.array_equal(distinct[:, cell], index)
+
+
+def test_foliage_is_summed_by_cell(crown):
+    canopy, cell = crown(0), np.arange(300) % 7
+    blades = canopy.area * canopy.normal.any(axis=1)
+    terms = canopy.area, blades, blades**2, *(canopy.area * canopy.normal.T)
+    assert np.array_equal(foliage_sums(canopy, cell, 8), [np.bincount(cell, t, 8) for t in terms])
 
 
 def test_skylight_is_the_sum_of_its_sectors(crown, parameters):
