@@ -15,7 +15,7 @@ import numpy as np
 from lignum.catalogue import builtin, load
 from lignum.climate.generator import CLIMATES, generate
 from lignum_core.arrays import Floats
-from lignum_core.assimilation import Moments, add_photosynthesis
+from lignum_core.assimilation import Moments, _add_to_block, add_photosynthesis
 from lignum_core.farquhar import LightResponse, light_response
 from lignum_core.light.field import Canopy, Optics
 from lignum_core.light.sky import sky_of
@@ -83,9 +83,9 @@ def by_numpy(given: Inputs) -> Floats:
 
 
 def vector_instructions(given: Inputs) -> list[str]:
-    """Those of a fresh copy of the kernel, since numba cannot show code from its cache."""
-    options = {k: v for k, v in add_photosynthesis.targetoptions.items() if k != "nopython"}
-    fresh = numba.njit(add_photosynthesis.py_func, **options)
+    """Those of a fresh copy of the kernel's loops, since numba cannot show code from its cache."""
+    options = {k: v for k, v in _add_to_block.targetoptions.items() if k != "nopython"}
+    fresh = numba.njit(_add_to_block.py_func, **options)
     by_kernel(given, fresh)
     found = PACKED.findall(fresh.inspect_asm(fresh.signatures[0]))
     return sorted({" ".join(filter(None, parts)) for parts in found})

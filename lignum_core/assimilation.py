@@ -154,7 +154,7 @@ class Tally:
         self.incident = diffuse * self.skylight.incident
         self.shadow = None if self.skylight.shadow is None else diffuse * self.skylight.shadow
         self.in_the_open = diffuse * (sky.radiation * self._sensed(sky.directions)).sum()
-        bins_at_once = max(8, VALUES_AT_ONCE // len(field.area))
+        bins_at_once = 8 * max(1, VALUES_AT_ONCE // len(field.area) // 8)  # shares out evenly
         for bins in slices(max(1, len(self.sun.directions)), bins_at_once):
             self._add(bins)
 

@@ -184,14 +184,14 @@ def sweep(
     `draw` is a key and the first direction's number. With a key, each voxel hits or misses its
     beam at random, which is the thesis's Monte Carlo; with NO_DRAW, the chances are carried.
     """
-    key, first = draw
+    (key, first), start = draw, int(np.int64(0))  # a literal 0 would compile a second copy
     for row in range(len(directions)):
         direction = directions[row]
         x, y, z = abs(direction[0]), abs(direction[1]), abs(direction[2])
         axis = 2 if z >= x and z >= y else 0 if x >= y else 1
         section = voxels.size**2 * abs(direction[axis])
         _assign_beams(voxels, direction, axis, beams.met)
-        _hit_chances(voxels.leaves, direction, section, 0, beams.hit)
+        _hit_chances(voxels.leaves, direction, section, start, beams.hit)
         exposure, hit, per_area = light[2][row], beams.hit, voxels.leaves.per_area
         for voxel in range(len(hit)):
             exposure[voxel] = hit[voxel] * section * per_area[voxel]
