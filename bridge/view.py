@@ -16,7 +16,7 @@ from lignum_core.tree import Attached, Segments, Shape, Trees
 from lsys.string import LString
 
 _PLACING = {"Root": ("x", "y"), "TS": ("length", "bend"), "Gap": ("length",)}
-_OF_BLADES = {"Leaf": ("area", "petiole", "tilt")}
+_OF_BLADES: dict[str, tuple[str, ...]] = {"Leaf": ("area", "petiole", "tilt")}
 
 
 class TreeView:

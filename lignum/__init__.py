@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from lignum.illuminating import light
     from lignum.inspecting import show
     from lignum.plotting import plot
-    from lignum.result import Result
+    from lignum.runs.result import Result
     from lignum.studies.calibrating import Calibration, calibrate
     from lignum.studies.sensitivity import sensitivity
     from lignum.studies.sweeping import sweep
@@ -36,7 +36,7 @@ _HOMES = {
     "lignum.illuminating": ("light",),
     "lignum.inspecting": ("show",),
     "lignum.plotting": ("plot",),
-    "lignum.result": ("Result",),
+    "lignum.runs.result": ("Result",),
     "lignum.studies.calibrating": ("Calibration", "calibrate"),
     "lignum.studies.sensitivity": ("sensitivity",),
     "lignum.studies.sweeping": ("sweep",),

@@ -9,8 +9,8 @@ import grammars
 from bridge.settings import SETTINGS
 from bridge.species import Species, compile_species, is_species
 from bridge.vocabulary import PLAIN
-from lignum.gap_file import attach_gap_file
-from lignum.text import decode, read_bytes
+from lignum.files.gap_file import attach_gap_file
+from lignum.files.text import decode, read_bytes
 from lsys.document import KEYWORDS, Document, Finder, Written, override, read_document
 from lsys.errors import InputError, Place, Problems, Source, nearest, quoted
 from lsys.grammar import Grammar, compile_grammar

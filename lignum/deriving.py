@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def _structural_steps(simulation: Simulation, string: LString) -> Iterator[Step]:
-    from lignum.storage import as_one_string
+    from lignum.runs.storage import as_one_string
 
     yield Step(0, string)
     stand = Stand.of(string)
@@ -53,7 +53,7 @@ def steps_of(
     """Step 0 and the `steps` after it: by default the file's own number, one year's, or one."""
     if species := checked.species:
         from lignum.climate.supply import choose_weather
-        from lignum.recipe import Member, Recipe
+        from lignum.runs.recipe import Member, Recipe
 
         member = Member(species, (), choose_weather(species, weather))
         recipe = Recipe((member,), surroundings.seed, 0, surroundings.max_modules)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from lignum.catalogue import Named
-from lignum.result import Result
-from lignum.storage import write_output
+from lignum.files.writing import write_output
+from lignum.runs.result import Result
 from lignum.trees.skeleton import Skeleton
 from lignum_core.parameters import Foliage
 from lsys.errors import InputError, InputWarning

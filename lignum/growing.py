@@ -11,17 +11,17 @@ from bridge.stand import Stand
 from lignum.catalogue import Named, Overrides, find_source, load, override_texts
 from lignum.climate.supply import choose_weather
 from lignum.options import pass_on, require_whole
-from lignum.printed_tree import is_printed_tree
 from lignum.progress import Observer, Progress
-from lignum.recipe import Member, Recipe
-from lignum.result import Result, describe
-from lignum.run_folder import RunFolder, require_free
-from lignum.run_tables import RunTables
+from lignum.runs.folder import RunFolder, require_free
+from lignum.runs.recipe import Member, Recipe
+from lignum.runs.result import Result, describe
+from lignum.runs.tables import RunTables
 from lignum.stands.management_file import read_management_file, require_possible
 from lignum.stands.memory import require_room_to_grow
 from lignum.stands.places import Pair, places_and_layout
 from lignum.stands.planting import Mixture, Start, mixture_of, plant, warn_of_hosts
 from lignum.stands.tables import Columns, Measures
+from lignum.trees.printed import is_printed_tree
 from lsys.errors import InputError, InputWarning
 from lsys.lint import lint
 from lsys.scope import DEFAULT_MAX_MODULES

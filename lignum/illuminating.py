@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lignum.catalogue import Named, builtin, find_source, load
-from lignum.curve_file import read_curve_file
+from lignum.files.curve_file import read_curve_file
+from lignum.files.text import decode, read_bytes
+from lignum.files.workbook import texts_in
+from lignum.files.writing import write_output
 from lignum.inspecting import in_leaf
 from lignum.options import require_whole
-from lignum.printed_tree import is_printed_tree, read_tree
-from lignum.recipe import usable_cores
-from lignum.run_folder import RunFolder
-from lignum.storage import as_one_string, write_output
-from lignum.text import decode, read_bytes
+from lignum.runs.folder import RunFolder
+from lignum.runs.recipe import usable_cores
+from lignum.runs.storage import as_one_string
+from lignum.trees.printed import is_printed_tree, read_tree
 from lignum.trees.skeleton import Skeleton
-from lignum.workbook import texts_in
 from lignum_core.arrays import Floats
 from lignum_core.parameters import Light, Parameters
 from lsys.errors import InputError
@@ -82,7 +83,7 @@ def _scene(
     parameters = kind.parameters
     if is_printed_tree(scene):
         return _organs(read_tree(scene, kind if species else None), parameters), parameters.light
-    from lignum.light_scene import find_scene, no_scene
+    from lignum.files.light_scene import find_scene, no_scene
     from lignum.trees.reading import find_skeleton
 
     sources = texts_in(read_bytes(Path(scene), "scene"), os.fspath(scene))

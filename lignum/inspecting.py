@@ -8,8 +8,8 @@ from bridge.stand import Stand
 from bridge.state import at_stage, stage_of
 from bridge.vocabulary import HARVEST
 from lignum.catalogue import Named
-from lignum.recipe import Recipe
-from lignum.run_folder import RunFolder
+from lignum.runs.folder import RunFolder
+from lignum.runs.recipe import Recipe
 from lsys.errors import InputError, nearest, quoted
 from lsys.layout import lay_out
 from lsys.string import LString
@@ -122,7 +122,7 @@ def show(
     if len(stand) > 1 and (branch or since is not None):
         raise InputError("--branch" if branch else "--since", "this is for one tree", "Add --tree.")
     if since is not None:
-        from lignum.changes import changes
+        from lignum.runs.changes import changes
 
         if phase or branch or since > step:
             remedy = "Give it an earlier step than --step, and no --phase or --branch."

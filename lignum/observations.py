@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from lignum.catalogue import Named
+from lignum.files.spreadsheet import Table, plain_words, read_table
+from lignum.files.text import read_bytes
+from lignum.files.workbook import texts_in
 from lignum.options import MAX_YEARS
-from lignum.result import Result
-from lignum.spreadsheet import Table, plain_words, read_table
+from lignum.runs.result import Result
 from lignum.stands.tables import Columns, Ground, stand_table
-from lignum.text import read_bytes
-from lignum.workbook import texts_in
 from lignum_core.arrays import Floats
 from lsys.errors import InputError, nearest, quoted
 

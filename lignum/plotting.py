@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lignum.catalogue import Named, Overrides
+from lignum.files.writing import write_output
 from lignum.options import FIGURE_KINDS
-from lignum.result import Result
-from lignum.storage import write_output
+from lignum.runs.result import Result
 from lsys.errors import InputError, nearest, quoted
 
 if TYPE_CHECKING:

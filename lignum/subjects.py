@@ -8,13 +8,13 @@ from pathlib import Path
 from lignum.catalogue import Checked, Named, Overrides, find_source, load, override_texts
 from lignum.deriving import steps_of
 from lignum.growing import run, stored_result
-from lignum.history import until
 from lignum.inspecting import chosen_step
 from lignum.options import require_whole
-from lignum.printed_tree import is_printed_tree, read_tree
-from lignum.result import Result
-from lignum.run_folder import RunFolder, is_run
+from lignum.runs.folder import RunFolder, is_run
+from lignum.runs.history import until
+from lignum.runs.result import Result
 from lignum.trees.opening import as_it_is
+from lignum.trees.printed import is_printed_tree, read_tree
 from lignum.trees.reading import find_skeleton
 from lignum_core.parameters import Foliage
 from lsys.declarations import ANGLE_NAMES

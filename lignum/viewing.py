@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from lignum.catalogue import Named, Overrides
-from lignum.result import Result
-from lignum.storage import write_output
+from lignum.files.writing import write_output
+from lignum.runs.result import Result
 from lsys.errors import InputError
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lignum.climate.names import LIGHTS, TEMPERATURES, Meaning, meaning_of, unit_in
 from lignum.climate.units import to_celsius, to_flux
-from lignum.spreadsheet import Table, plain_words
+from lignum.files.spreadsheet import Table, plain_words
 from lignum_core.arrays import Floats
 from lignum_core.parameters import Weather
 from lsys.errors import InputError, nearest, quoted

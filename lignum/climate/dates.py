@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from dateutil import parser
 
-from lignum.spreadsheet import Table
+from lignum.files.spreadsheet import Table
 from lignum_core.arrays import Floats
 from lsys.errors import quoted
 

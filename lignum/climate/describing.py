@@ -13,8 +13,8 @@ from lignum.catalogue import Named, Overrides, find_source, load, override_texts
 from lignum.climate import mending, seasons
 from lignum.climate.record import Record
 from lignum.climate.supply import read_for
+from lignum.files.text import read_bytes
 from lignum.options import USUAL_SPECIES
-from lignum.text import read_bytes
 from lignum_core.arrays import Floats
 from lsys.errors import InputError, InputWarning
 

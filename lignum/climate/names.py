@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from lignum.climate.units import to_celsius, to_flux
-from lignum.spreadsheet import plain_words
+from lignum.files.spreadsheet import plain_words
 
 # For each role, patterns from the surest name to the loosest. They match lower-case words.
 _AIR = r"(?:(?:air|ambient|outdoor|outside|luft) ?)"

@@ -12,8 +12,8 @@ from lignum.climate.names import TEMPERATURES
 from lignum.climate.record import Record, day_of_year, usual_step
 from lignum.climate.times import read_times, time_columns
 from lignum.climate.units import to_celsius, to_flux
-from lignum.spreadsheet import plain_words
-from lignum.workbook import texts_in
+from lignum.files.spreadsheet import plain_words
+from lignum.files.workbook import texts_in
 from lignum_core.arrays import Floats
 from lignum_core.light.sun import day_length
 from lignum_core.parameters import Weather

@@ -15,7 +15,7 @@ from lignum.climate.generator import CLIMATES, generate
 from lignum.climate.reading import read_record
 from lignum.climate.record import Record
 from lignum.climate.seasons import seasons_of
-from lignum.text import read_bytes
+from lignum.files.text import read_bytes
 from lignum_core.halfhours import HalfHours
 from lignum_core.parameters import Parameters
 from lsys.errors import InputError, InputWarning, Place

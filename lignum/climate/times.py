@@ -8,7 +8,7 @@ import numpy as np
 from lignum.climate.columns import Columns
 from lignum.climate.dates import YEARS, read_stamps
 from lignum.climate.record import ANY_YEAR
-from lignum.spreadsheet import Table
+from lignum.files.spreadsheet import Table
 from lignum_core.arrays import Floats
 
 _PARTS = ("year", "month", "day", "day of year", "hour", "minute")

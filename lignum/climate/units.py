@@ -3,7 +3,7 @@
 import re
 
 from lignum.climate.record import PHOTONS_PER_JOULE
-from lignum.spreadsheet import plain_words
+from lignum.files.spreadsheet import plain_words
 from lignum_core.parameters import PHOTONS_PER_VISIBLE_JOULE
 
 _TEMPERATURES = {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}

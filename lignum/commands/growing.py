@@ -92,7 +92,7 @@ def resume(
     threads: Threads = None,
 ) -> None:
     """Finish an interrupted run, or extend a finished one."""
-    from lignum.result import describe
+    from lignum.runs.result import describe
 
     with showing_progress() as progress:
         result = lignum.resume(run, years, threads=threads, progress=progress)

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from bridge.view import TreeView
 from lignum.observations import QUANTITIES, Observations, over_time
-from lignum.result import Result
+from lignum.runs.result import Result
 from lignum.stands.tables import by_year
 
 _CURVES = {

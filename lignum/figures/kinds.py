@@ -11,10 +11,10 @@ from bridge.view import TreeView
 from lignum.figures import charts, portraits, stands
 from lignum.figures.model import tree_model, turtle_model
 from lignum.figures.portraits import Portrait
-from lignum.history import stands_of
 from lignum.inspecting import in_leaf
 from lignum.observations import Observations
-from lignum.result import Result
+from lignum.runs.history import stands_of
+from lignum.runs.result import Result
 from lignum.subjects import Derivation, Still, Subject
 from lsys.derivation import Step
 from lsys.errors import InputError

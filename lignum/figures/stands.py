@@ -10,7 +10,7 @@ from bridge.view import TreeView
 from lignum.figures import portraits
 from lignum.figures.charts import tidy
 from lignum.figures.model import Model, joined, tree_model
-from lignum.result import Result
+from lignum.runs.result import Result
 from lignum.stands.tables import by_year, ground_maps
 
 MOST_FROM_THE_SIDE, MOST_FROM_ABOVE, NEAR = 50, 100, 30.0  # trees, within so many m

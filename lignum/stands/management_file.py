@@ -11,8 +11,8 @@ from typing import Any
 from bridge.management import Operation
 from bridge.stand import Stand
 from lignum.catalogue import MAX_GRAMMAR_BYTES, Named
+from lignum.files.text import decode, read_bytes
 from lignum.options import MAX_YEARS
-from lignum.text import decode, read_bytes
 from lsys.errors import InputError, InputWarning, Place, Source, nearest, quoted
 
 MAX_OPERATIONS, MAX_SHOOTS, _LONGEST_LINE = 1000, 100, 100_000

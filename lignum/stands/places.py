@@ -10,9 +10,9 @@ import numpy as np
 
 from bridge.plots import REACH, Layout
 from lignum.catalogue import Named
-from lignum.spreadsheet import Table, plain_words, read_table
-from lignum.text import read_bytes
-from lignum.workbook import texts_in
+from lignum.files.spreadsheet import Table, plain_words, read_table
+from lignum.files.text import read_bytes
+from lignum.files.workbook import texts_in
 from lignum_core.arrays import Floats
 from lsys.errors import InputError, Place, quoted
 

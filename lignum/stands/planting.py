@@ -15,10 +15,10 @@ from bridge.species import Species, host_of
 from bridge.stand import Stand, each_tree
 from bridge.state import first_string, require_trees, stage_of, step_of
 from lignum.catalogue import Checked, Named, builtin_names, find_in_folder, load
-from lignum.printed_tree import is_printed_tree, read_mixed_trees, read_tree
-from lignum.recipe import Member, Recipe
+from lignum.runs.recipe import Member, Recipe
 from lignum.stands.memory import require_room_to_plant
 from lignum.stands.places import Places
+from lignum.trees.printed import is_printed_tree, read_mixed_trees, read_tree
 from lignum_core.arrays import Indices
 from lsys.errors import InputError, InputWarning, Source
 from lsys.scope import Surroundings

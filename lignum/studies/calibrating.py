@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lignum.catalogue import Named, Overrides
+from lignum.files.writing import write_output
 from lignum.observations import OF_A_STAND, Observations, read_observations
 from lignum.progress import Observer, Progress
 from lignum.stands.places import Pair
-from lignum.storage import write_output
 from lignum.studies import published
 from lignum.studies.designs import (
     Choice,

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bridge.species import Species
-from lignum import csv_text
 from lignum.catalogue import Named, Overrides, override_texts
+from lignum.files import csv_text
+from lignum.files.writing import write_output
 from lignum.growing import DEFAULT_YEARS
 from lignum.options import require_whole
 from lignum.progress import Observer, Progress
 from lignum.stands.places import Pair
-from lignum.storage import write_output
 from lignum.studies.designs import Choice, chosen, spacing_text
 from lignum.studies.folder import RESULTS, StudyFolder
 from lignum.studies.trials import Files, Measure, Outcome, Trial, files_of

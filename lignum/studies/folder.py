@@ -13,8 +13,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from lignum.recipe import PRODUCT
-from lignum.storage import PARTIAL, write_output
+from lignum.files.writing import PARTIAL, write_output
+from lignum.runs.recipe import PRODUCT
 from lignum.studies.trials import Files, Outcome, Trial
 from lsys.errors import InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bridge.view import TreeView
 from lignum.observations import OF_A_TREE, mean_of_trees, over_time
-from lignum.result import Result
+from lignum.runs.result import Result
 from lignum.studies.trials import Values
 from lignum_core.parameters import CARBON_FRACTION
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 from bridge.settings import SETTINGS
 from bridge.species import Species
-from lignum import csv_text
 from lignum.catalogue import Named, Overrides
+from lignum.files import csv_text
+from lignum.files.writing import write_output
 from lignum.options import require_whole
 from lignum.plotting import picture
 from lignum.progress import Observer
 from lignum.stands.places import Pair
-from lignum.storage import write_output
 from lignum.studies.designs import Varied, read_spans, require_usable
 from lignum.studies.effects import METHODS
 from lignum.studies.ensemble import Setup, grow_all

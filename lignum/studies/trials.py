@@ -13,13 +13,13 @@ from pathlib import Path
 from bridge.species import Species
 from lignum.catalogue import Checked, Named, find_parent, find_source, load
 from lignum.climate.supply import Weather, choose_weather
+from lignum.files.text import read_bytes
 from lignum.growing import grow_in_memory
 from lignum.options import pass_on
-from lignum.recipe import Member, Recipe
-from lignum.result import Result
+from lignum.runs.recipe import Member, Recipe
+from lignum.runs.result import Result
 from lignum.stands.places import places_and_layout
 from lignum.stands.planting import mixture_of, plant
-from lignum.text import read_bytes
 from lignum.version import __version__
 from lsys.errors import InputError, InputWarning, Place, Source
 from lsys.lint import lint

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lignum import csv_text
 from lignum.catalogue import Named
+from lignum.files import csv_text
+from lignum.files.writing import write_output
 from lignum.options import require_whole
 from lignum.plotting import picture
 from lignum.progress import Observer
-from lignum.storage import write_output
 from lignum.studies.effects import percent_change
 from lignum.studies.measures import at_ages, key_of
 from lignum.studies.published import Comparison, comparisons

@@ -15,7 +15,7 @@ from typing import Any, Protocol
 
 from lignum.options import require_whole
 from lignum.progress import Observer, Progress
-from lignum.recipe import usable_cores
+from lignum.runs.recipe import usable_cores
 from lignum.studies.trials import Files, Measure, Outcome, Trial, attempt
 from lsys.errors import InputError, quoted
 

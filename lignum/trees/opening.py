@@ -8,10 +8,10 @@ from bridge.stand import Stand
 from bridge.vocabulary import SPECIES
 from lignum.catalogue import Named, find_source, load
 from lignum.inspecting import chosen_step, chosen_trees, in_leaf
-from lignum.printed_tree import is_printed_tree, read_tree
-from lignum.result import Result
-from lignum.run_folder import RunFolder
+from lignum.runs.folder import RunFolder
+from lignum.runs.result import Result
 from lignum.trees.from_string import skeleton_of
+from lignum.trees.printed import is_printed_tree, read_tree
 from lignum.trees.reading import read_skeleton
 from lignum.trees.skeleton import Skeleton
 from lignum.trees.to_string import string_of

@@ -4,11 +4,11 @@ import os
 from pathlib import Path
 
 from lignum.catalogue import Named
-from lignum.text import read_bytes
+from lignum.files.text import read_bytes
+from lignum.files.workbook import texts_in
 from lignum.trees.checking import read_units
 from lignum.trees.formats import cylinders, lignum_xml, mtg, treeqsm
 from lignum.trees.skeleton import Skeleton
-from lignum.workbook import texts_in
 from lsys.errors import InputError
 
 _READERS = (lignum_xml.read, mtg.read, cylinders.read, treeqsm.read)

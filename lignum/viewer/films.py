@@ -9,11 +9,11 @@ import numpy as np
 from bridge.stand import Stand
 from bridge.view import TreeView
 from lignum.figures.model import Model, turtle_model
-from lignum.history import stands_of
 from lignum.inspecting import chosen_trees, has_foliage
-from lignum.recipe import Recipe
-from lignum.result import Result
-from lignum.storage import pack_string, unpack_string
+from lignum.runs.history import stands_of
+from lignum.runs.recipe import Recipe
+from lignum.runs.result import Result
+from lignum.runs.storage import pack_string, unpack_string
 from lignum.subjects import Derivation, Still
 from lignum.viewer import graphs
 from lignum.viewer.frames import VALUES, Part, pack

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lignum.figures import charts
-from lignum.result import Result
+from lignum.runs.result import Result
 
 _LEFT, _RIGHT = 0.19, 0.97
 _STYLE = {

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from lignum.catalogue import Named, examine, find_source
-from lignum.storage import write_output
+from lignum.files.writing import write_output
 from lignum.viewer.assembly import assemble
 from lsys.errors import InputError
 

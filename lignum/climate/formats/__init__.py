@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from lignum.climate.record import Station
-from lignum.spreadsheet import Table
+from lignum.files.spreadsheet import Table
 from lsys.errors import InputError, Source
 
 

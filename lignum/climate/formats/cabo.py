@@ -6,7 +6,7 @@ import numpy as np
 
 from lignum.climate.formats import Found, position
 from lignum.climate.record import ABOVE_THE_AIR, PHOTONS_PER_JOULE
-from lignum.spreadsheet import MAX_LINES_ABOVE_HEADER, Table, all_numbers, bare_table
+from lignum.files.spreadsheet import MAX_LINES_ABOVE_HEADER, Table, all_numbers, bare_table
 from lignum_core.light.sun import day_length, mean_sun_height
 from lsys.errors import Source
 

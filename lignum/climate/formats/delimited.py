@@ -12,7 +12,7 @@ from lignum.climate.formats import Found, position
 from lignum.climate.names import LIGHTS, TEMPERATURES, meaning_of, roles_in
 from lignum.climate.record import Station
 from lignum.climate.times import has_time
-from lignum.spreadsheet import Table, bare_table, plain_words, read_table, split_cells
+from lignum.files.spreadsheet import Table, bare_table, plain_words, read_table, split_cells
 from lignum_core.parameters import Weather
 from lsys.errors import InputError, Source, quoted
 

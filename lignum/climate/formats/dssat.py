@@ -5,7 +5,7 @@ import re
 
 from lignum.climate.formats import Found, position
 from lignum.climate.record import Station
-from lignum.spreadsheet import MAX_LINES_ABOVE_HEADER, Table
+from lignum.files.spreadsheet import MAX_LINES_ABOVE_HEADER, Table
 from lsys.errors import InputError, Source
 
 _UNITS = {"SRAD": "MJ/m2/d", "TMAX": "C", "TMIN": "C", "PAR": "mol/m2/d"}

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from lignum.climate.formats import Found, position
-from lignum.spreadsheet import Table, bare_table, split_cells
+from lignum.files.spreadsheet import Table, bare_table, split_cells
 from lsys.errors import InputError, Source
 
 _COLUMNS = {

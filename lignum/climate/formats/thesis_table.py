@@ -8,7 +8,7 @@ import numpy as np
 from lignum.climate.columns import MISSING_BELOW
 from lignum.climate.record import SOLAR, Record, Station, usual_step
 from lignum.climate.times import days_from_parts
-from lignum.spreadsheet import all_numbers, bare_table
+from lignum.files.spreadsheet import all_numbers, bare_table
 from lsys.errors import Source
 
 _COLUMNS = {

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lignum import csv_text
-from lignum.spreadsheet import Table, plain_words, read_table
+from lignum.files import csv_text
+from lignum.files.spreadsheet import Table, plain_words, read_table
 from lignum.trees.checking import METRES, Units, assume, checked, orders_of
 from lignum.trees.skeleton import Skeleton, directions
 from lignum_core.arrays import Floats, Indices

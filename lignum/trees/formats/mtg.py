@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lignum.spreadsheet import Table, split_cells
+from lignum.files.spreadsheet import Table, split_cells
 from lignum.trees.checking import METRES, Units, assume, checked, note, orders_of
 from lignum.trees.formats.mtg_code import ORGANS, entities_in, segments_among
 from lignum.trees.skeleton import Skeleton, directions

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from lignum.spreadsheet import all_numbers, bare_table
+from lignum.files.spreadsheet import all_numbers, bare_table
 from lignum.trees.checking import METRES, Units, assume, checked, orders_of
 from lignum.trees.formats.cylinders import rows_of
 from lignum.trees.skeleton import Skeleton, directions

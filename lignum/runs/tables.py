@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bridge.stand import Stand
-from lignum import csv_text
-from lignum.recipe import Recipe
-from lignum.result import is_stand, labels_of
+from lignum.files import csv_text
+from lignum.runs.recipe import Recipe
+from lignum.runs.result import is_stand, labels_of
 from lignum.stands import tables
 from lignum.stands.tables import Ground, Measures
-from lignum.storage import write_atomically
+from lignum.files.writing import write_atomically
 
 SUMMARY, STAND, GROUND_LIGHT = TABLES = "summary.csv", "stand.csv", "ground_light.csv"
 

@@ -2,7 +2,7 @@
 
 import re
 
-from lignum.curve_file import read_curve_file
+from lignum.files.curve_file import read_curve_file
 from lsys.document import Document, Finder, Written
 from lsys.errors import Source
 from lsys.syntax import parse_word

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from bridge.stand import each_tree
-from lignum.run_folder import RunFolder
+from lignum.runs.folder import RunFolder
 from lsys.alphabet import Symbol
 from lsys.string import LString, join
 

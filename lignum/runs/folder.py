@@ -20,9 +20,10 @@ from typing import Any
 import numpy as np
 
 from bridge.stand import Stand
-from lignum import storage
-from lignum.recipe import FORMAT, PRODUCT, Recipe
-from lignum.run_tables import TABLES
+from lignum.files.writing import PARTIAL, write_atomically
+from lignum.runs import storage
+from lignum.runs.recipe import FORMAT, PRODUCT, Recipe
+from lignum.runs.tables import TABLES
 from lignum.stands.tables import Measures
 from lsys.errors import InputError
 
@@ -71,7 +72,7 @@ def require_free(path: Path, *, force: bool) -> None:
     """Refuse a place where a new run would destroy something."""
     if not os.path.lexists(path):
         return
-    if path.is_dir() and all(item.name.endswith(storage.PARTIAL) for item in path.iterdir()):
+    if path.is_dir() and all(item.name.endswith(PARTIAL) for item in path.iterdir()):
         return
     if not is_run(path):
         cause = "this exists and is not a run, so it is never overwritten"
@@ -105,7 +106,7 @@ class RunFolder:
     def create(cls, path: Path, recipe: Recipe, start: Stand) -> RunFolder:
         """Make a run with its step 0, in a place that `require_free` has passed."""
         existed = os.path.isdir(path)
-        draft = cls((path if existed else path.parent) / f".{os.getpid()}{storage.PARTIAL}", recipe)
+        draft = cls((path if existed else path.parent) / f".{os.getpid()}{PARTIAL}", recipe)
         try:
             (draft.path / STEPS).mkdir(parents=True, exist_ok=True)
             seasons = [member.weather.seasons for member in recipe.members]
@@ -143,7 +144,7 @@ class RunFolder:
 
     def save_recipe(self) -> None:
         text = json.dumps(self.recipe.record(), indent=2) + "\n"
-        storage.write_atomically(self.path / RECORD, text.encode())
+        write_atomically(self.path / RECORD, text.encode())
 
     def save_step(self, step: int, stand: Stand, measures: Measures) -> None:
         summary = measures.summary
@@ -186,6 +187,6 @@ class RunFolder:
 
     def remove_leftovers(self) -> None:
         for pattern in ("", f"{STEPS}/"):
-            for file in self.path.glob(f"{pattern}.*{storage.PARTIAL}"):
+            for file in self.path.glob(f"{pattern}.*{PARTIAL}"):
                 with suppress(OSError):
                     file.unlink()

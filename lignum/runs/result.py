@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bridge.stand import Stand
-from lignum.recipe import Recipe
+from lignum.runs.recipe import Recipe
 from lignum.stands import tables
 from lignum.stands.tables import Columns, Ground, Measures
-from lignum.storage import as_one_string
+from lignum.runs.storage import as_one_string
 from lignum_core.arrays import Floats
 from lsys.string import LString
 

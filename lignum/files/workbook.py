@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime, time, timedelta
 
-from lignum.text import MAX_BYTES, decode
+from lignum.files.text import MAX_BYTES, decode
 from lsys.errors import InputError, Source
 
 MAX_SHEETS, MAX_COLUMNS, MAX_CELLS = 50, 1000, 50_000_000

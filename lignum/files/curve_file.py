@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from lignum.spreadsheet import plain_words, read_table
+from lignum.files.spreadsheet import plain_words, read_table
 from lignum_core.parameters import Curve
 from lsys.errors import InputError, Source
 

@@ -12,8 +12,8 @@ from bridge.species import Species
 from bridge.state import require_rooted, require_trees
 from bridge.vocabulary import SPECIES
 from lignum.catalogue import Named
-from lignum.text import decode, read_bytes
-from lignum.workbook import is_workbook
+from lignum.files.text import decode, read_bytes
+from lignum.files.workbook import is_workbook
 from lsys.alphabet import CUT, Alphabet, Field, Symbol
 from lsys.errors import InputError, Source
 from lsys.reading import read_string

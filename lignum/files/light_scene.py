@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from lignum.spreadsheet import Table, plain_words, read_table
+from lignum.files.spreadsheet import Table, plain_words, read_table
 from lignum_core.arrays import Floats, Vectors
 from lignum_core.light.rays import Cylinders, Ellipses
-from lsys.errors import InputError, Source
+from lsys.errors import InputError, Source, quoted
 
 SHOOT_COLUMNS = (
     "x",
@@ -89,7 +89,11 @@ def find_scene(source: Source) -> Cylinders | Ellipses | None:
     for names, build in ((SHOOT_COLUMNS, _shoots), (LEAF_COLUMNS, _leaves)):
         table = read_table(source, partial(_is_header, names))
         if table and table.rows:
-            values = np.column_stack(table.numbers(_places(list(table.header), names) or []))
+            columns = _places(list(table.header), names) or []
+            values = np.column_stack(table.numbers(columns))
+            for row, place in np.argwhere(np.isnan(values))[:1].tolist():
+                if text := table.texts(columns[place])[row]:
+                    raise table.error(row, f"{quoted(text)} is no number", "Give every value.")
             table.require(
                 (np.abs(values) < _FARTHEST).all(axis=1), "a value is missing or too large"
             )

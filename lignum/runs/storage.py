@@ -1,4 +1,4 @@
-"""Files that are whole or absent, and strings and weather as arrays on disk."""
+"""Strings, stands and weather as arrays on disk."""
 
 import json
 import os
@@ -12,45 +12,18 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from bridge.stand import Cohort, Stand
+from lignum.files.writing import replacing
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.plot import GroundLight, Plot
 from lsys.alphabet import Alphabet, Symbol
 from lsys.errors import InputError
 from lsys.string import LString, join
 
-PARTIAL = ".partial"
 Arrays = Mapping[str, Any]
 
 
-@contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
-    """A process killed at any moment leaves the old file or the new one."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL}")
-    try:
-        with partial.open("wb") as file:
-            yield file
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    with _replacing(path) as file:
-        file.write(data)
-
-
-def write_output(path: Path, data: bytes) -> None:
-    """Write the file that a user named with --out."""
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, data)
-    except OSError as error:
-        cause = f"cannot write this file: {(error.strerror or str(error)).lower()}"
-        raise InputError(str(path), cause, "Choose another place for it.") from None
-
-
 def write_arrays(path: Path, arrays: Arrays) -> None:
-    with _replacing(path) as file:
+    with replacing(path) as file:
         np.savez(file, **arrays)
 
 

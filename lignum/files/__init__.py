@@ -1,0 +1,1 @@
+"""Text and tables as people save them, and CSV that is safe to open."""
