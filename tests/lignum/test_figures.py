@@ -7,7 +7,7 @@ from matplotlib.image import imread
 
 import lignum
 from lignum.figures.model import turtle_model
-from lignum.plotting import KINDS
+from lignum.options import FIGURE_KINDS
 from lignum.trees.outlines import leaf_outline
 
 
@@ -53,13 +53,13 @@ def grown(**options):
 
 
 @pytest.mark.parametrize("options", [{}, {"grid": 2, "spacing": 1}], ids=["tree", "stand"])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", FIGURE_KINDS)
 def test_every_kind_draws(here, kind, options):
     lignum.plot(grown(**options), "figure.png", kind=kind)
     assert 0.003 < (imread("figure.png")[60:, :, :3].min(axis=2) < 0.8).mean() < 0.7
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "light"])
+@pytest.mark.parametrize("kind", [kind for kind in FIGURE_KINDS if kind != "light"])
 def test_a_cutting_and_a_dead_tree_draw_too(here, kind):
     for result in (
         lignum.run("cottonwood", 0),
