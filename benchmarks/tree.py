@@ -58,7 +58,7 @@ def same_segments(weather: Path) -> tuple[dict[str, object], int]:
 
 def same_leaves(weather: Path) -> tuple[int, int]:
     """Short internodes bear small leaves. This is the age with as many leaves of full size."""
-    summary = lignum.run("cottonwood", 10, weather=weather, set=SAME_LIGHT).summary
+    summary = lignum.run("cottonwood", 14, weather=weather, set=SAME_LIGHT).summary
     years = int(summary.year[summary.leaf_area_m2 >= LEAVES * 0.007].min())
     return years, summary.segments[summary.year == years].iloc[-1]
 

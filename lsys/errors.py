@@ -42,7 +42,8 @@ class Source:
     text: str = field(repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "text", re.sub(r"\r+\n?", "\n", self.text))
+        text = self.text if "\r\r" in self.text else self.text.replace("\r\n", "\n")
+        object.__setattr__(self, "text", re.sub(r"\r+\n?", "\n", text) if "\r" in text else text)
 
     @cached_property
     def code(self) -> str:

@@ -149,6 +149,9 @@ def _is_comment(cells: list[str]) -> bool:
 def _numbered_lines(source: Source, first: int) -> Iterator[tuple[int, str]]:
     """The lines from number `first` on. Those of one quoted cell are joined."""
     lines, index = source.text.split("\n"), first - 1
+    if '"' not in source.text:
+        yield from enumerate(lines[index:], first)
+        return
     while index < len(lines):
         line, more = lines[index], 0
         if line.count('"') % 2 and re.search(r'(^|[,;\t|])"[^"]*$', line.replace('""', "")):
@@ -166,9 +169,15 @@ def _is_numeric(cells: Iterable[str]) -> bool:
 def _body(
     source: Source, header: list[str], header_line: int, separator: str, keep: list[int]
 ) -> Table:
-    rows, lines, widths = [], [], []
+    """Rows are tuples, which Python's collector of cycles need not visit."""
+    rows, lines, widths, whole = [], [], [], keep == list(range(len(header)))
     for number, line in _numbered_lines(source, header_line + 1):
         cells = split_cells(line, separator)
+        if len(cells) == len(header) and cells[0][:1].isdecimal() and cells != header:  # most rows
+            rows.append(tuple(cells if whole else map(cells.__getitem__, keep)))
+            widths.append(len(cells))
+            lines.append(number)
+            continue
         if len(cells) > len(header):
             cells = split_cells(line, separator, stamps=True)
         if not any(cells) or cells == header or _is_comment(cells):
@@ -180,7 +189,7 @@ def _body(
         is_total = cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
         widths.append(len(cells) if _is_numeric(cells) and not is_total else 0)
         cells += [""] * (len(header) - len(cells))
-        rows.append([cells[column] for column in keep])
+        rows.append(tuple(cells[column] for column in keep))
         lines.append(number)
     return _trimmed(
         Table(source, [header[n] for n in keep], header_line, rows, lines, separator), widths
