@@ -130,6 +130,8 @@ class Cluster:
             remedy = 'Install it with: pip install "lignum-fspm[dask]"'
             raise InputError("--scheduler", "a cluster needs Dask", remedy) from None
         try:
+            # A client that fails on the address's form hangs when it is let go.
+            distributed.comm.resolve_address(address)
             self.client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )

@@ -92,6 +92,13 @@ def test_refusals(options, message):
         lignum.sweep("cottonwood", **{"years": 1, "workers": 1, **options})
 
 
+@pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "ftp://127.0.0.1:1"])
+def test_a_malformed_address_gets_one_message(command, address):
+    pytest.importorskip("distributed")
+    done = command("sweep", "cottonwood", "--scheduler", address, "--out", "s", status=2)
+    assert "no Dask scheduler answers" in done.stderr
+
+
 def test_decimal_commas_between_semicolons():
     table = lignum.sweep("cottonwood", "internode=0,05; 0,06", years=0, workers=1)
     assert table.internode.tolist() == [0.05, 0.06]
