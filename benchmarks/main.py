@@ -2,7 +2,7 @@
 
     python benchmarks/main.py [PART ...]
 
-The parts are the files beside this one. All of them take about a quarter of an hour, half of it
+The parts are the files beside this one. All of them take about seven minutes, half of it
 for `hectare`. The baselines and the data are read from ../shared, or from $LIGNUM_REFERENCE.
 """
 

@@ -81,7 +81,7 @@ def against_embree(leaves: Ellipses) -> tuple[str, str, float]:
     ours = our_seconds(leaves, LEAF_SKY)
     text = f"{1e3 * ours:.1f} ms against {1e3 * theirs:.1f} ms; "
     text += f"{alike:.0%} of {clear.size:,} rays agree on sun or shade"
-    return "Rays on 1,000 leaves, 9 x 24 sky, against Embree", text, theirs / ours
+    return "rays on 1,000 leaves, 9 x 24 sky, against Embree", text, theirs / ours
 
 
 def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:
@@ -102,7 +102,7 @@ def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:
         ours, theirs = our_seconds(organs, sky), cpp * yardstick
         text = f"{1e3 * ours:.1f} ms against an estimated {theirs:.0f} s; "
         text += f"ten times the organs cost {our_seconds(larger, sky) / ours:.0f} times as much"
-        yield f"Rays on {name}, against the C++", text, theirs / ours
+        yield f"rays on {name}, against the C++", text, theirs / ours
     if find_spec("embreex"):
         assert isinstance(leaves, Ellipses)
         yield against_embree(leaves)
