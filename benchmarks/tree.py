@@ -128,4 +128,8 @@ def shares_of_time(years: int) -> dict[str, float]:
 def profile() -> Iterator[tuple[str, str, float]]:
     shares = shares_of_time(10)
     measured = ", ".join(f"{stage} {100 * share:.0f} %" for stage, share in shares.items())
-    yield "rules and bridge in a ten-year run", measured, shares["rules"] + shares["bridge"]
+    yield (
+        "share of the rules and the bridge in a ten-year run",
+        measured,
+        shares["rules"] + shares["bridge"],
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +18,7 @@ from lignum.options import MAX_YEARS
 from lignum.runs.result import Result
 from lignum.stands.tables import Columns, Ground, stand_table
 from lignum_core.arrays import Floats
-from lsys.errors import InputError, nearest, quoted
+from lsys.errors import InputError, InputWarning, nearest, quoted
 
 MAX_OBSERVATIONS = 100_000
 OF_A_TREE = {
@@ -44,11 +45,11 @@ _SIZES: dict[str, dict[str, float]] = {
     "m2": {"m2": 1, "cm2": 1e-4},
     "mg ha": {"mg ha": 1, "t ha": 1},
 }
+_SD = re.compile(r"\b(?:s ?d|std? ?dev|std|standard deviation)\b(?: of\b)?")
 _ROLES = {
     "age": r"(tree )?(age|year)( (yr|years?|y))?",
     "quantity": r"quantity|variable|measure|trait",
     "value": r"value|mean|observed|measured",
-    "sd": r"sd|std|st ?dev|standard deviation",
     "unit": r"units?",
 }
 
@@ -63,7 +64,7 @@ class Observations:
     sd: Floats
 
 
-def _quantity(text: str) -> tuple[str, float] | None:
+def quantity_named(text: str) -> tuple[str, float] | None:
     """The quantity that a text like `DBH (cm)` names, and the size of its unit."""
     words = plain_words(text)
     for name, unit in QUANTITIES.items():
@@ -87,48 +88,97 @@ def _columns(header: list[str]) -> dict[str, int]:
 def _is_header(cells: list[str]) -> bool:
     found = _columns(cells)
     return "age" in found and (
-        {"quantity", "value"} <= set(found) or any(map(_quantity, cells[:1000]))
+        {"quantity", "value"} <= set(found) or any(map(quantity_named, cells[:1000]))
+    )
+
+
+def _sd_columns(table: Table) -> dict[int, str]:
+    """For each column of standard deviations, what else its header says."""
+    words = enumerate(map(plain_words, table.header))
+    return {
+        column: " ".join(_SD.sub("", text).split()) for column, text in words if _SD.search(text)
+    }
+
+
+def _sd_size(table: Table, words: str, quantity: str, usual: float) -> float:
+    """An SD has the unit of its values, unless its header gives another."""
+    bare = quantity.replace("_", " ").removesuffix(f" {QUANTITIES[quantity]}")
+    if not (unit := re.sub(rf"^(?:{bare}(?: (?:dry )?mass)?|value|mean)", "", words).strip()):
+        return usual
+    if not (named := quantity_named(f"{bare} {unit}")):
+        cause = f"an SD of {quantity} cannot be in {quoted(unit)}"
+        raise table.header_error(cause, "Head it 'sd', and give it in the unit of its value.")
+    return named[1]
+
+
+def _warn_of_unused(table: Table, used: set[int]) -> None:
+    """Columns of numbers may be measurements under a name that is not known."""
+    unused = [
+        quoted(name)
+        for column, name in enumerate(table.header[:1000])
+        if column not in used and any(re.match(r"\d", cell) for cell in table.texts(column))
+    ]
+    if unused:
+        text = f"{table.source.name}: these columns are not used: {', '.join(unused[:20])}"
+        warnings.warn(InputWarning(text), stacklevel=1)
+
+
+def _row_quantity(table: Table, row: int, text: str, unit: str) -> tuple[str, float]:
+    repeated = plain_words(text).endswith(plain_words(unit))
+    if named := quantity_named(f"{text} {unit}") or (quantity_named(text) if repeated else None):
+        return named
+    raise table.error(
+        row, f"unknown quantity {quoted(f'{text} {unit}')}", nearest(text, QUANTITIES)
     )
 
 
 def _long(table: Table, found: dict[str, int]) -> tuple[list[int], Observations]:
     units = table.texts(found["unit"]) if "unit" in found else [""] * len(table.rows)
-    names, sizes = [], []
-    for row, (text, unit) in enumerate(zip(table.texts(found["quantity"]), units, strict=True)):
-        if (
-            quantity := _quantity(f"{text} {unit}")
-            or (plain_words(text).endswith(plain_words(unit)) and _quantity(text))
-        ) is None or not quantity:
-            raise table.error(
-                row, f"unknown quantity {quoted(f'{text} {unit}')}", nearest(text, QUANTITIES)
-            )
-        names.append(quantity[0])
-        sizes.append(quantity[1])
-    age, value, *sd = table.numbers(
-        [found[role] for role in ("age", "value", "sd") if role in found]
-    )
-    return list(range(len(age))), Observations(
-        age, names, value * sizes, (sd[0] if sd else np.nan * age) * sizes
-    )
+    pairs = enumerate(zip(table.texts(found["quantity"]), units, strict=True))
+    named = [_row_quantity(table, row, *pair) for row, pair in pairs]
+    spreads = dict(list(_sd_columns(table).items())[:1])
+    age, value, *given = table.numbers([found["age"], found["value"], *spreads])
+    sd = np.nan * age
+    for words, values in zip(spreads.values(), given, strict=True):
+        for row in np.flatnonzero(np.isfinite(values)).tolist():
+            sd[row] = values[row] * _sd_size(table, words, *named[row])
+    _warn_of_unused(table, {*found.values(), *spreads})
+    names, sizes = [name for name, _ in named], [size for _, size in named]
+    return list(range(len(age))), Observations(age, names, value * sizes, sd)
+
+
+def _owners(table: Table, named: dict[int, tuple[str, float]]) -> dict[int, int]:
+    """The SD column of each quantity: by its name, or if each has one, by following it."""
+    spreads, owners = _sd_columns(table), {}
+    for column, words in spreads.items():
+        own = [c for c in named if named[c][0] == (quantity_named(words) or [""])[0]]
+        in_turn = [column - 1] * all(c + 1 in spreads for c in named)
+        own = own or (list(named) if len(named) == 1 else [c for c in in_turn if c in named])
+        if len(own) != 1 or own[0] in owners:
+            remedy = "Name it, as in 'height sd', or use the columns age, quantity, value, sd."
+            raise table.header_error("which quantity is the SD of?", remedy)
+        owners[own[0]] = column
+    return owners
 
 
 def _wide(table: Table, found: dict[str, int]) -> tuple[list[int], Observations]:
-    """A column for each quantity. With only one, an SD is its own."""
-    named = {
-        column: quantity
-        for column, text in enumerate(table.header)
-        if (quantity := _quantity(text))
-    }
-    age, *values = table.numbers([found["age"], *named])
-    sizes, count = np.repeat([size for _, size in named.values()], len(age)), len(named)
-    if "sd" in found and count > 1:
-        raise table.header_error(
-            "which quantity is the SD of?", "Use the columns age, quantity, value, sd."
-        )
-    sd = table.numbers([found["sd"]])[0] if "sd" in found else np.nan * sizes
+    """A column for each quantity."""
+    named = {c: q for c, text in enumerate(table.header) if (q := quantity_named(text))}
+    owners, spreads = _owners(table, named), _sd_columns(table)
+    columns = [found["age"], *named, *owners.values()]
+    numbers = dict(zip(columns, table.numbers(columns), strict=True))
+    age = numbers[found["age"]]
+    values = [numbers[column] * size for column, (_, size) in named.items()]
+    sds = [
+        numbers[owners[c]] * _sd_size(table, spreads[owners[c]], *q)
+        if c in owners
+        else np.nan * age
+        for c, q in named.items()
+    ]
+    _warn_of_unused(table, set(columns))
     names = [name for name, _ in named.values() for _ in age]
-    return list(range(len(age))) * count, Observations(
-        np.tile(age, count), names, np.concatenate(values) * sizes, sd * sizes
+    return list(range(len(age))) * len(named), Observations(
+        np.tile(age, len(named)), names, np.concatenate(values), np.concatenate(sds)
     )
 
 

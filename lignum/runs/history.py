@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 
 from bridge.stand import Stand
-from lignum.runs.result import Result
 from lignum.runs.folder import RunFolder
+from lignum.runs.result import Result
 
 
 def stands_of(result: Result, steps: Collection[int]) -> Iterator[tuple[int, Stand | None, Stand]]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from bridge.stand import Stand
 from lignum.runs.recipe import Recipe
+from lignum.runs.storage import as_one_string
 from lignum.stands import tables
 from lignum.stands.tables import Columns, Ground, Measures
-from lignum.runs.storage import as_one_string
 from lignum_core.arrays import Floats
 from lsys.string import LString
 

@@ -1,13 +1,11 @@
 """Strings, stands and weather as arrays on disk."""
 
 import json
-import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, fields, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +14,6 @@ from lignum.files.writing import replacing
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.plot import GroundLight, Plot
 from lsys.alphabet import Alphabet, Symbol
-from lsys.errors import InputError
 from lsys.string import LString, join
 
 Arrays = Mapping[str, Any]

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from bridge.stand import Stand
 from lignum.files import csv_text
+from lignum.files.writing import write_atomically
 from lignum.runs.recipe import Recipe
 from lignum.runs.result import is_stand, labels_of
 from lignum.stands import tables
 from lignum.stands.tables import Ground, Measures
-from lignum.files.writing import write_atomically
 
 SUMMARY, STAND, GROUND_LIGHT = TABLES = "summary.csv", "stand.csv", "ground_light.csv"
 

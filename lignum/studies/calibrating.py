@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -31,7 +34,7 @@ from lignum.studies.fitted_file import fitted_text, require_writable
 from lignum.studies.measures import at_ages, key_of
 from lignum.studies.workers import Workers, hired, outcomes
 from lignum_core.arrays import Floats
-from lsys.errors import InputError
+from lsys.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,6 +47,7 @@ _DIGITS = 4  # of every value that is tried, so that the file grows just what wa
 _FAILED = 1e3  # the residual of a run that fails
 _LOOSE = 0.2  # a standard error of this share of the bounds is most of a flat prior's 0.29
 _TRADING = 0.95
+_WORSE = 0.1  # SD
 _AT_A_BOUND = 0.01
 
 
@@ -81,6 +85,7 @@ class _Model:
     workers: Workers
     progress: Observer | None
     error: str = ""
+    deadly: list[tuple[str, ...]] = field(default_factory=list)
     _known: dict[tuple[str, ...], Floats] = field(default_factory=dict)
 
     def choice(self, point: Floats) -> Choice:
@@ -96,6 +101,8 @@ class _Model:
         values = [[own.values.get(key_of(*each), np.nan) for each in wanted] for own in done]
         shape = len(new), len(self.setup.seeds), len(wanted)
         self._known |= zip(new, np.reshape(values, shape).mean(axis=1), strict=True)
+        alive = np.reshape([own.values.get("alive", 1) for own in done], shape[:2])
+        self.deadly += [key for key, lives in zip(new, alive, strict=True) if not all(lives)]
         if self.progress and new:
             self.progress(Progress(len(self._known) * len(self.setup.seeds), 0))
         return np.array([self._known[tuple(choice.values())] for choice in choices])
@@ -127,6 +134,14 @@ def _doubts(fit: Fit, spans: Sequence[Span]) -> list[str]:
     return doubts
 
 
+def _warn_of_a_poor_fit(model: _Model, fit: Fit, earlier: float, misfit: float) -> None:
+    if tuple(model.choice(fit.point).values()) in model.deadly:
+        warnings.warn(InputWarning("with the fitted values, trees die"), stacklevel=1)
+    if misfit > earlier + _WORSE:
+        text = "the species fitted better as it was; are its own values within the bounds?"
+        warnings.warn(InputWarning(text), stacklevel=1)
+
+
 def _calibration(model: _Model, fit: Fit) -> Calibration:
     import pandas as pd
 
@@ -147,6 +162,7 @@ def _calibration(model: _Model, fit: Fit) -> Calibration:
     residuals |= {"sd": sd, "before": before, "fitted": after, "residual": after - observed.value}
     scaled = (np.array([before, after]) - observed.value) / sd
     earlier, misfit = np.sqrt((scaled**2).mean(axis=1)).tolist()
+    _warn_of_a_poor_fit(model, fit, earlier, misfit)
     return Calibration(pd.DataFrame(parameters), pd.DataFrame(residuals), earlier, misfit, None)
 
 
@@ -159,7 +175,10 @@ def _spans(fit: Varied, setup: Setup, observed: Observations) -> list[Span]:
         raise InputError("--fit", "spacing is no part of a species", "Give it with --spacing.")
     if setup.base.spacing is None and (of_stands := set(observed.quantity) & set(OF_A_STAND)):
         raise InputError("--spacing", f"{min(of_stands)} needs a stand", "Give its spacing.")
-    require_usable(spans, setup.files, setup.base, setup.species)
+    for span in spans:
+        if any(re.match(rf"\s*{re.escape(span.label)}\s*\*?=", o) for o in setup.base.overrides):
+            raise InputError("--fit", f"{span.label} is both set and fitted", "Leave one out.")
+    require_usable(spans, setup.files, setup.base, setup.species, "--fit")
     return [replace(s, unit=s.unit or declared_unit(s.name, setup.species)) for s in spans]
 
 
@@ -185,7 +204,7 @@ def calibrate(
     """
     from lignum.studies import fitting
 
-    is_published = observations == published.NAME
+    is_published = os.fspath(observations) == published.NAME
     observed = published.fitted_to(species) if is_published else read_observations(observations)
     setup = Setup.of(
         species,
@@ -200,11 +219,14 @@ def calibrate(
     )
     spans, path = _spans(fit, setup, observed), None if out is None else Path(out)
     source = "the published figures" if is_published else Path(observations).name
-    title = f"{Path(setup.base.species).stem}, fitted to {source} by `lignum calibrate`."
+    title = f"{Path(setup.base.species).stem}, fitted to {source} by `lignum calibrate`"
+    title += f", at a spacing of {setup.base.spacing} m." if setup.base.spacing else "."
     text_of = partial(fitted_text, setup.species, path or Path(), title, setup.base.overrides)
     if path:
         draft = text_of([(f"{span.name}={span.text(span.low)}", "") for span in spans])
-        require_writable(setup.species, path, draft, force)
+        require_writable(
+            setup.species, path, draft, force, [observations, *setup.files.checksums()]
+        )
     with hired(setup.files, workers, scheduler, runs=2 * len(spans) * seeds) as crew:
         model = _Model(setup, spans, observed, crew, progress)
         found = fitting.fit(model.residuals, len(spans))

@@ -72,16 +72,24 @@ def _by_name(varied: Varied, species: Species, option: str) -> dict[str, object]
 
 
 def _values(name: str, given: object) -> list[str]:
-    """Between semicolons, a comma is a decimal mark."""
+    """Between semicolons, a comma is a decimal mark. A unit at the very end is that of all."""
     if isinstance(given, str):
         text = re.sub(r"(?<=\d),(?=\d)", ".", given) if ";" in given else given
         given = [value for value in re.split(";" if ";" in text else ",", text) if value.strip()]
-    values = [str(v).strip() for v in (given if isinstance(given, Iterable) else [given])]
-    if not values:
-        raise InputError("--vary", f"{name} has no values", f"Write {name}=V1,V2.")
+    values = [
+        "x".join(map(str, value)) if isinstance(value, tuple | list) else str(value).strip()
+        for value in (given if isinstance(given, Iterable) else [given])
+    ]
+    if not values or re.fullmatch(rf"{NUMBER}\s*:\s*{NUMBER}.*", values[0]):
+        raise InputError("--vary", f"{name} has no list of values", f"Write {name}=V1,V2.")
     if len(set(values)) < len(values) or any(re.match(r"0\d+$", value) for value in values):
         remedy = "Give each once, with a decimal point and no thousands separator: 0.5,0.75"
         raise InputError("--vary", f"the values of {name} repeat, or have commas in them", remedy)
+    *bare, last = values
+    if all(re.fullmatch(NUMBER, value) for value in bare) and (
+        unit := re.fullmatch(rf"(?>{NUMBER})(\s+\S+|[a-z]+)", last)
+    ):
+        return [*(value + unit[1] for value in bare), last]
     return values
 
 
@@ -162,12 +170,21 @@ def read_spans(
     ]
 
 
-def require_usable(spans: Sequence[Span], files: Files, base: Trial, species: Species) -> None:
-    """Refuse a span if the species refuses one of its ends."""
+def require_usable(
+    spans: Sequence[Span], files: Files, base: Trial, species: Species, option: str
+) -> None:
+    """Refuse a span if the species refuses one of its ends, or if it moves nothing."""
     for span in spans:
         if span.name.endswith("*") and is_spacing(span.label, species):
-            raise InputError("--vary", "spacing needs bounds", "Write spacing=LOW:HIGH.")
+            raise InputError(option, "spacing needs bounds", "Write spacing=LOW:HIGH.")
+        ends = []
         for end in (span.low, span.high):
             trial = chosen(base, {span.name: span.text(end)}, species)
-            spacing_text(trial.spacing)
-            files.gather(trial.species, trial.overrides)
+            try:
+                own = files.gather(trial.species, trial.overrides).require_species()
+            except InputError as error:
+                raise InputError(option, error.cause, error.remedy) from None
+            ends.append((own.parameters, own.grammar.parameters, spacing_text(trial.spacing)))
+        if ends[0] == ends[1]:
+            cause = f"{span.label} is the same at both ends, as a 0 is when it is scaled"
+            raise InputError(option, cause, f"Write {span.label}=LOW:HIGH.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from bridge.species import Species
-from lignum.catalogue import SUFFIX, builtin_names, load
+from lignum.catalogue import SUFFIX, Named, builtin_names, load
 from lsys.errors import InputError, Source, printable
 
 
@@ -40,13 +40,17 @@ def fitted_text(
     return f"# {' '.join(printable(title).split())}\n\nextends {parent}\n\n{body}"
 
 
-def require_writable(species: Species, out: Path, text: str, force: bool) -> None:
+def require_writable(
+    species: Species, out: Path, text: str, force: bool, inputs: Sequence[Named]
+) -> None:
     """Refuse before the fit what would fail, or destroy something, after it."""
     names = [source.name for source in species.document.sources]
     if names[0] not in builtin_names() and not os.path.isfile(names[0]):
         raise InputError("--out", "a text cannot be extended", "Save the species as a file first.")
     if any(os.path.exists(n) and out.exists() and out.samefile(n) for n in names):
         raise InputError(str(out), "the new file must extend this one", "Choose another --out.")
+    if any(os.path.exists(n) and out.exists() and out.samefile(n) for n in inputs):
+        raise InputError(str(out), "this is an input of the fit", "Choose another --out.")
     if out.is_dir() or (os.path.lexists(out) and not force):
         remedy = "Choose another --out." if out.is_dir() else "Add --force to replace it."
         raise InputError(str(out), "this exists already", remedy)

@@ -38,10 +38,14 @@ def _of_the_wood(result: Result) -> Values:
     return dict(zip(OF_THE_WOOD, map(float, values), strict=True))
 
 
+def _alive(result: Result) -> int:
+    return int(result._steps[-1].summary["alive"].any())
+
+
 def final_quantities(result: Result) -> Values:
     last = result._steps[-1].summary
     sizes = {name: mean_of_trees(last, name) for name in OF_A_TREE}
-    return {**sizes, "sapwood_kg": _of_the_wood(result)["sapwood_kg"]}
+    return {"alive": _alive(result), **sizes, "sapwood_kg": _of_the_wood(result)["sapwood_kg"]}
 
 
 def key_of(quantity: str, age: float) -> str:
@@ -50,7 +54,7 @@ def key_of(quantity: str, age: float) -> str:
 
 def at_ages(wanted: Sequence[tuple[str, float]], result: Result) -> Values:
     """Quantities at ages, interpolated between steps. Those of the wood are of the last step."""
-    values: Values = {}
+    values: Values = {"alive": _alive(result)}
     for quantity in dict.fromkeys(quantity for quantity, _ in wanted):
         ages = [age for own, age in wanted if own == quantity]
         found = (

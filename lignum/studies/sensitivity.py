@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +13,7 @@ from bridge.species import Species
 from lignum.catalogue import Named, Overrides
 from lignum.files import csv_text
 from lignum.files.writing import write_output
+from lignum.observations import OF_A_STAND, quantity_named
 from lignum.options import require_whole
 from lignum.plotting import picture
 from lignum.progress import Observer
@@ -21,7 +24,7 @@ from lignum.studies.ensemble import Setup, grow_all
 from lignum.studies.folder import StudyFolder
 from lignum.studies.measures import FINAL_QUANTITIES, final_quantities
 from lignum.studies.workers import require_few
-from lsys.errors import InputError, nearest, quoted
+from lsys.errors import InputError, InputWarning, nearest, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +44,9 @@ def _usual_names(species: Species, method: str) -> list[str]:
     names = [
         name
         for name in _OF_TABLE_6
-        if name in species.document.settings and SETTINGS[name].only_for in ("", leaf_model)
+        if name in species.document.settings
+        and attrgetter(name)(species.parameters)
+        and SETTINGS[name].only_for in ("", leaf_model)
     ]
     return names[:_PAIRED] if method == "paired" else names
 
@@ -49,6 +54,9 @@ def _usual_names(species: Species, method: str) -> list[str]:
 def _quantities(asked: str | Iterable[str] | None, method: str) -> list[str]:
     names = [asked] if isinstance(asked, str) else list(asked or ())
     names = [name.strip().lower() for text in names for name in text.split(",")]
+    names = [(quantity_named(name) or [name])[0] for name in names]
+    for name in (name for name in names if name in OF_A_STAND):
+        raise InputError("--quantity", f"{name} is a stand's", "Give a quantity of a tree.")
     for name in (name for name in names if name not in FINAL_QUANTITIES):
         cause = f"unknown quantity {quoted(name)}"
         raise InputError("--quantity", cause, nearest(name, FINAL_QUANTITIES))
@@ -63,6 +71,14 @@ def _require_options(method: str, change: float, samples: int | None) -> None:
         raise InputError("--change", f"{change:g} is out of range", "Give 1 to 100, in per cent.")
     if samples is not None and method in ("single", "paired"):
         raise InputError("--samples", f"{method} takes no samples", "Did you mean --seeds?")
+
+
+def _warn_of_oddities(runs: pd.DataFrame, quantities: list[str]) -> None:
+    texts = [f"{name} is 0 in every run" for name in quantities if not runs[name].any()]
+    if dead := int((runs.alive == 0).sum()):
+        texts.append(f"the tree died in {dead} of {len(runs)} runs, and counts as it then stood")
+    for text in texts:
+        warnings.warn(InputWarning(text), stacklevel=1)
 
 
 def _save(effects: pd.DataFrame, method: str, folder: Path) -> None:
@@ -115,13 +131,14 @@ def sensitivity(
     spans = read_spans(names, setup.species, "--vary", change / 100)
     if method == "paired" and len(spans) < 2:
         raise InputError("--vary", "a pair takes two parameters", "Give at least two.")
-    require_usable(spans, setup.files, setup.base, setup.species)
+    require_usable(spans, setup.files, setup.base, setup.species, "--vary")
     design = METHODS[method](spans, samples, seed)
     require_few(design.size() * len(setup.seeds))
     folder = out and StudyFolder(Path(out), "sensitivity", setup.files, setup.base, force)
     runs = grow_all(setup, design.choices(), final_quantities, folder or None, progress)
     if method in ("morris", "sobol") and (errors := [error for error in runs.error if error]):
         raise InputError("--vary", f"{method} needs every run: {errors[0]}", "Narrow the bounds.")
+    _warn_of_oddities(runs, quantities)
     effects = pd.DataFrame(
         {"quantity": name, **effect}
         for name in quantities

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -93,6 +94,18 @@ def _grown(
     return {trial: outcome.values for trial, outcome in done.items()}
 
 
+def _require_free(folder: Path) -> None:
+    """An earlier validation is replaced, but no other files of the same names."""
+    with suppress(OSError):
+        if (folder / "validation.csv").read_bytes().startswith(b"group,what,source,"):
+            return
+    for name in ("validation.csv", "validation.md", "validation.png"):
+        if os.path.lexists(folder / name):
+            raise InputError(
+                str(folder / name), "this is not ours to replace", "Choose another --out."
+            )
+
+
 def _save(table: pd.DataFrame, folder: Path) -> None:
     from lignum.figures.studies import validation_figure
 
@@ -121,8 +134,11 @@ def validate(
 
     require_whole(seeds=seeds)
     chosen, files = _selected(only), Files(None if weather is None else os.fspath(weather))
-    for species in dict.fromkeys(each.species for each in chosen):
-        files.add(species)
+    species = [files.add(name)[1] for name in dict.fromkeys(each.species for each in chosen)]
+    if weather is not None and not any(own.needs_weather for own in species):
+        raise InputError("--weather", "none of these species takes weather", "Leave it out.")
+    if out is not None:
+        _require_free(Path(out))
     found = _grown(chosen, files, seeds, (workers, scheduler), progress)
 
     def sample(each: Comparison, side: tuple[str, ...]) -> Floats:

@@ -163,6 +163,41 @@ def test_observations_as_spreadsheets_save_them(here, text, encoding):
     assert [*found.value, *found.sd] == pytest.approx([3.1, 0.045, 0.5, np.nan], nan_ok=True)
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("age,quantity,value,sd (cm)", "2,height (m),3.1,50"),
+        ("age,quantity,value,Std. Dev.", "2,height (cm),310,50"),
+        ("age,height (cm),sd", "2,310,50"),
+        ("age,height (m),SD (cm),dbh,sd", "2,3.1,50,0.02,0.01"),
+        ("age,height (cm),dbh,SD of height", "2,310,0.02,50"),
+        ("age,height sd (mm),height (m),dbh", "2,500,3.1,0.02"),
+    ],
+)
+def test_an_sd_is_found_however_it_is_headed(here, header, row):
+    (here / "field.csv").write_text(f"{header}\n{row}\n")
+    found = read_observations("field.csv")
+    assert (found.value[0], found.sd[0]) == pytest.approx((3.1, 0.5))
+
+
+def test_unused_columns_dead_trees_and_a_worse_fit_are_reported(here):
+    (here / "field.csv").write_text("age,height,stem mas (g)\n3,0.8,20\n")
+    fit, options = {"photosynthesis.unshaded_rate": (0, 0.1)}, {"seeds": 1, "workers": 1}
+    with pytest.warns(lignum.InputWarning) as said:
+        lignum.calibrate(PINE, "field.csv", fit, **options)
+        lignum.sensitivity(PINE, {"photosynthesis.unshaded_rate": (0, 5)}, years=2, **options)
+    texts = " ".join(str(warning.message) for warning in said)
+    for words in ("not used: 'stem mas (g)'", "trees die", "better as it was", "died in 1 of 3"):
+        assert words in texts
+    with pytest.raises(lignum.InputError, match="an input of the fit"):
+        lignum.calibrate(PINE, "field.csv", fit, out="field.csv", force=True, **options)
+    with pytest.raises(lignum.InputError, match="same at both ends"):
+        lignum.sensitivity(PINE, "whorl_turn", **options)
+    (here / "validation.md").write_text("My notes")
+    with pytest.raises(lignum.InputError, match="not ours"):
+        lignum.validate(only=PINE, out=".")
+
+
 def test_the_manual_holds_what_validate_prints():
     page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     assert len(re.findall(r"\| (?:fitted|predicted) ", page)) == len(published.comparisons())

@@ -78,7 +78,8 @@ def test_a_failed_run_is_a_row_and_its_text_is_no_formula(command, here):
     [
         ({"vary": "wood.densty=1,2"}, "Did you mean 'wood.density'"),
         ({"vary": "density=1,2"}, "Did you mean 'wood.density'"),
-        ({"vary": "wood.density"}, "has no values"),
+        ({"vary": "wood.density"}, "no list of values"),
+        ({"vary": "wood.density=300:500"}, "no list of values"),
         ({"vary": "internode=0,05,0,06"}, "decimal point"),
         ({"vary": ["internode=0.1", "internode*=2"]}, "given twice"),
         ({"vary": "wood.density=1,2"}, "no run succeeded"),
@@ -102,6 +103,11 @@ def test_a_malformed_address_gets_one_message(command, address):
 def test_decimal_commas_between_semicolons():
     table = lignum.sweep("cottonwood", "internode=0,05; 0,06", years=0, workers=1)
     assert table.internode.tolist() == [0.05, 0.06]
+
+
+def test_a_unit_at_the_end_is_that_of_all_values():
+    table = lignum.sweep("cottonwood", "cutting_length=20,30 cm", years=0, workers=1)
+    assert table.height_m.tolist() == pytest.approx([0.2, 0.3])
 
 
 def test_a_folder_is_extended_but_never_mixed_or_taken_over(here):

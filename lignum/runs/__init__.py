@@ -1,0 +1,1 @@
+"""A run: what it grows from, what it gives back, and its folder."""
