@@ -6,7 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -173,8 +173,13 @@ def test_watching_rebuilds_and_shows_mistakes_in_place(opened, here):
     (here / "base.lsys").write_text("axiom: F\nF -> F[+F]F\n")
     (here / "mine.lsys").write_text("extends base\n")
     line = [sys.executable, "-m", "lignum", "view", "mine.lsys", "--watch", "-n", "2"]
+    # In a background job Ctrl-C is ignored, and a child would inherit that.
     with subprocess.Popen(
-        line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        line,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
             next(text for text in process.stderr if text.startswith("Built"))
@@ -188,5 +193,8 @@ def test_watching_rebuilds_and_shows_mistakes_in_place(opened, here):
                 expect(page.locator("#error")).to_be_hidden()
         finally:
             process.send_signal(signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(30)
+            process.kill()
     assert process.returncode == 0
     assert sorted(os.listdir()) == ["base.lsys", "mine.html", "mine.lsys"]
