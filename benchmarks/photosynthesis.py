@@ -5,12 +5,12 @@ half-hours, with the temperature terms already worked out. All runs are on one t
 """
 
 import re
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numba
 import numpy as np
+from timing import seconds
 
 from lignum.catalogue import builtin, load
 from lignum.climate.generator import CLIMATES, generate
@@ -22,7 +22,7 @@ from lignum_core.light.sky import sky_of
 from lignum_core.light.sun import bin_sun
 from lignum_core.light.voxels import VoxelLight
 
-LEAVES, DAYS, REPEATS = 20_000, 41, 7
+LEAVES, DAYS = 20_000, 41
 PACKED = re.compile(  # x86, then ARM as GNU and as Apple write it
     r"\b(v?(?:sqrt|div|mul)pd)\b.*%([xyz]mm)"
     r"|\b(f(?:sqrt|div|mul))\s+[vz]\d+(\.2?d)"
@@ -89,15 +89,6 @@ def vector_instructions(given: Inputs) -> list[str]:
     by_kernel(given, fresh)
     found = PACKED.findall(fresh.inspect_asm(fresh.signatures[0]))
     return sorted({" ".join(filter(None, parts)) for parts in found})
-
-
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:

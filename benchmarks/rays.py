@@ -4,13 +4,13 @@ The C++ is not run here: its time is known in yardsticks, so those ratios are es
 run, through `embreex`. All times are CPU seconds on one thread, set-up included.
 """
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+from timing import seconds
 
 from lignum.catalogue import builtin, load
 from lignum.files.light_scene import find_scene
@@ -23,7 +23,6 @@ from lignum_core.light.sky import sky_of
 PINE = load(builtin("scots-pine-1998")).require_species().parameters.light
 SHOOT_SKY, LEAF_SKY = (6, 6), (9, 24)
 CPP_SHOOTS, CPP_LEAVES = 44, 58  # in yardsticks
-REPEATS = 9
 OFF_THE_LEAF = np.float32(1e-4)  # m; a ray of Embree would otherwise hit the leaf it starts on
 
 
@@ -39,15 +38,6 @@ def enlarged(organs: Cylinders | Ellipses, factor: int) -> Cylinders | Ellipses:
     place, *rest = (np.concatenate([column] * factor) for column in organs)
     jitter = draw.normal(0, 0.1 * organs[0].std(axis=0), place.shape)
     return type(organs)((place + jitter) * factor ** (1 / 3), *rest)
-
-
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def our_seconds(organs: Cylinders | Ellipses, sky: tuple[int, int]) -> float:

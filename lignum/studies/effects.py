@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
@@ -94,7 +95,7 @@ class Paired(Single):
     together: ClassVar[int] = 2
 
 
-class _Sampled(_Design):
+class _Sampled(_Design, ABC):
     """A design of SALib's in the unit cube. Each point is the mean of the same seeds."""
 
     seeds: ClassVar[int] = 2
@@ -104,8 +105,9 @@ class _Sampled(_Design):
         names = [span.label for span in self.spans]
         return {"num_vars": len(names), "names": names, "bounds": [[0.0, 1.0]] * len(names)}
 
+    @abstractmethod
     def points(self) -> Floats:
-        raise NotImplementedError
+        """A row for each choice."""
 
     def choices(self) -> list[Choice]:
         return [
