@@ -14,7 +14,10 @@ from lignum_core.parameters import Season
 from lsys.randomness import derive_keys, seed_key, uniform
 
 WARMEST_HOUR = 14.5
-AIR_MASS_EXPONENT = 1.25  # a low sun shines through more air; matched to the same table
+# The light within a day is matched to the half-hours of the same table as the months are.
+CLEAR_SKY = 0.92 * CLEAREST_SKY  # with the sun at the zenith
+AIR_MASS_EXPONENT = 1.25  # a low sun shines through more air
+OPTICAL_DEPTH = 0.47  # for the direct share, per air mass
 _HOURS = (np.arange(PER_DAY) + 0.5) / 2
 
 
@@ -76,19 +79,18 @@ def _clearness(anomalies: Floats, mean: Floats, deviation: Floats) -> Floats:
     return np.asarray(betaincinv(mean * concentration, (1 - mean) * concentration, ndtr(anomalies)))
 
 
-def _under_clouds(daily: Floats, sun_height: Floats, lots: Floats) -> tuple[Floats, Floats]:
-    """Each half-hour's light and clearness. Clouds pass, and each day keeps its total."""
-    daily = daily[:, None]
-    clearness = daily + np.minimum(daily, 1 - daily) * (2 * lots.reshape(-1, PER_DAY) - 1)
-    shape = clearness * sun_height**AIR_MASS_EXPONENT
-    totals = CLEAREST_SKY * daily * sun_height.sum(axis=1, keepdims=True)
-    light = shape * totals / np.maximum(shape.sum(axis=1, keepdims=True), 1e-300)
-    return light.ravel(), clearness.ravel()
+def _under_clouds(daily: Floats, clear_sky: Floats, lots: Floats) -> Floats:
+    """Each half-hour's share of the `clear_sky`, from 0 to 1. Each day keeps its total."""
+    daily, clouds = daily[:, None], 2 * lots.reshape(-1, PER_DAY) - 1
+    total = np.maximum(clear_sky.sum(axis=1, keepdims=True), 1e-300)
+    clouds -= (clouds * clear_sky).sum(axis=1, keepdims=True) / total
+    clouds /= np.abs(clouds).max(axis=1, keepdims=True)
+    return daily + np.minimum(daily, 1 - daily) * clouds
 
 
-def _direct_part(light: Floats, clearness: Floats, diffuse_share: float) -> Floats:
-    """The direct share goes as clearness squared, scaled to the share of the whole season."""
-    shape = light * clearness**2
+def _direct_part(light: Floats, clearness: Floats, height: Floats, diffuse_share: float) -> Floats:
+    """Clouds and a long way through the air scatter the beam. The season keeps its share."""
+    shape = light * clearness**1.5 * np.exp(-OPTICAL_DEPTH / np.maximum(height, 0.01))
     return np.minimum(shape * (1 - diffuse_share) * light.sum() / max(shape.sum(), 1e-300), light)
 
 
@@ -110,20 +112,21 @@ def generate(climate: Climate, season: Season, latitude: float, seed: int, year:
     def monthly(values: tuple[float, ...]) -> Floats:
         return np.array(values)[month]
 
-    def sun_height(latitude: float) -> Floats:
-        return np.maximum(_sun_path(season, latitude)[:, 2], 0).reshape(-1, PER_DAY)
+    def clear_sky(latitude: float) -> Floats:
+        height = np.maximum(_sun_path(season, latitude)[:, 2], 0)
+        return CLEAR_SKY * height.reshape(-1, PER_DAY) ** AIR_MASS_EXPONENT
 
-    most = CLEAREST_SKY * halfhours.SECONDS * sun_height(np.radians(climate.latitude)).sum(axis=1)
+    most = halfhours.SECONDS * clear_sky(np.radians(climate.latitude)).sum(axis=1)
     anomalies = _anomalies(lots("light", len(days)), climate.persistence)
     daily = _clearness(
         anomalies, monthly(climate.light) / most, monthly(climate.light_deviation) / most
     )
-    light, clearness = _under_clouds(
-        daily, sun_height(latitude), lots("clouds", len(days) * PER_DAY)
-    )
-    direct = _direct_part(light, clearness, climate.diffuse_share)
+    sun, brightest = _sun_path(season, latitude), clear_sky(latitude)
+    clearness = _under_clouds(daily, brightest, lots("clouds", len(days) * PER_DAY)).ravel()
+    light = clearness * brightest.ravel()
+    direct = _direct_part(light, clearness, sun[:, 2], climate.diffuse_share)
     anomalies = _anomalies(lots("temperature", len(days)), climate.persistence)
     mean = monthly(climate.temperature) + monthly(climate.temperature_deviation) * anomalies
     swing = np.outer(monthly(climate.daily_range) / 2, np.cos((_HOURS - WARMEST_HOUR) * np.pi / 12))
     temperature = (mean[:, None] + swing).ravel()
-    return HalfHours(_sun_path(season, latitude), direct, light - direct, temperature)
+    return HalfHours(sun, direct, light - direct, temperature)

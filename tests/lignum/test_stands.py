@@ -113,8 +113,12 @@ def test_species_shade_one_another(grow):
             .absorbed_mol.sum()
         )
 
-    for own, others in (("scots-pine", "cottonwood-stand"), ("sapling", "scots-pine")):
-        assert in_the_middle(own, others, 1) < 0.97 * in_the_middle(own, others, 30)
+    # Young pines are short, so they must stand close to shade the sapling before it overtops them.
+    for own, others, near in (
+        ("scots-pine", "cottonwood-stand", 1),
+        ("sapling", "scots-pine", 0.5),
+    ):
+        assert in_the_middle(own, others, near) < 0.9 * in_the_middle(own, others, 30)
 
 
 @pytest.mark.parametrize("wrap", [False, True])

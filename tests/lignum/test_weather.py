@@ -37,6 +37,34 @@ def test_the_generator_has_the_statistics_of_new_franklin():
     assert all((s.direct + s.diffuse)[s.sun[:, 2] <= 0].max() == 0 for s in seasons)
 
 
+def within_the_day(seasons):
+    """The spread of the light by day, and its direct share under a low, middle and high sun."""
+    direct, diffuse, height = np.hstack([(s.direct, s.diffuse, s.sun[:, 2]) for s in seasons])
+    light, band = direct + diffuse, np.digitize(height, [0.1, 0.3, 0.7])
+    shares = [direct[band == number].sum() / light[band == number].sum() for number in (1, 2, 3)]
+    return np.quantile(light, [0.7, 0.8, 0.9, 0.99, 1]), shares
+
+
+@pytest.mark.parametrize("latitude", [-60, 0, 39, 89])
+def test_no_made_up_half_hour_outshines_a_clear_sky(latitude):
+    """Of 1,361 W/m² above the air, clean dry air passes 80 % at most; a joule has 2.06 µmol."""
+    kind = species(f"site.latitude={latitude}", "season.first_day=91")
+    for year in range(10):
+        season = choose_weather(kind, None).season(kind.parameters, 3, year)
+        clear_sky = 0.8 * 1361 * 2.06e-6 * np.maximum(season.sun[:, 2], 0)
+        assert (season.direct + season.diffuse <= clear_sky).all()
+        assert min(season.direct.min(), season.diffuse.min()) >= 0
+
+
+def test_made_up_half_hours_are_like_the_measured_ones(new_franklin):
+    kind = species()
+    made = [choose_weather(kind, None).season(kind.parameters, 0, year) for year in range(20)]
+    spread, shares = within_the_day(made)
+    real_spread, real_shares = within_the_day(choose_weather(kind, new_franklin).seasons)
+    assert spread == pytest.approx(real_spread, rel=0.07)
+    assert shares == pytest.approx(real_shares, abs=0.04)
+
+
 def test_the_table_of_the_thesis(new_franklin):
     with pytest.warns(lignum.InputWarning, match="day 165"):
         [season] = choose_weather(species(), new_franklin).seasons
