@@ -27,10 +27,11 @@ def require_whole(**options: object) -> None:
     """Refuse any option that is given and is not a whole number within its limits."""
     for name, value in options.items():
         low, high = _LIMITS[name]
-        whole = isinstance(value, numbers.Integral) and low <= int(value) <= high
-        if value is not None and not whole:
+        whole = int(value) if isinstance(value, numbers.Integral) else None
+        if value is not None and (whole is None or not low <= whole <= high):
+            cause = f"{value!r} is {'not a whole number' if whole is None else 'out of range'}"
             remedy = f"Give a whole number from {low} to {high:,}."
-            raise InputError(f"--{name.replace('_', '-')}", f"{value!r} is out of range", remedy)
+            raise InputError(f"--{name.replace('_', '-')}", cause, remedy)
 
 
 def pass_on(findings: Iterable[InputError]) -> None:

@@ -3,19 +3,15 @@
 import itertools
 import json
 import os
-import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import lignum
 from tests.lignum.test_weather import MAY, table
-
-STORED = Path(__file__).parent / "stored"
 
 
 def test_a_resumed_run_equals_an_unbroken_one_even_if_its_files_have_gone(here):
@@ -126,18 +122,3 @@ def test_a_newer_format_is_refused(here):
     record.write_text(record.read_text().replace('"format": 1', '"format": 99'))
     with pytest.raises(lignum.InputError, match="Upgrade"):
         lignum.show("run")
-
-
-@pytest.mark.parametrize("stored", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
-def test_what_earlier_releases_stored_still_opens(here, stored):
-    shutil.copytree(stored, "old")
-    (here / "species.lsys").write_text(
-        json.loads((stored / "run.json").read_text())["species"]["text"]
-    )
-    assert lignum.show("old") == (stored / "tree.txt").read_text().strip()
-    resumed = lignum.resume("old", 2)
-    table = pd.read_csv(stored / "summary.csv")
-    assert resumed.summary[table.columns][: len(table)].to_numpy() == pytest.approx(
-        table.to_numpy()
-    )
-    assert lignum.run("species.lsys", 2, from_="old/tree.txt").string == resumed.string

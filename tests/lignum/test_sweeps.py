@@ -84,6 +84,7 @@ def test_a_failed_run_is_a_row_and_its_text_is_no_formula(command, here):
         ({"vary": ["internode=0.1", "internode*=2"]}, "given twice"),
         ({"vary": "wood.density=1,2"}, "no run succeeded"),
         ({"seeds": 0}, "out of range"),
+        ({"seeds": [1, 2]}, "not a whole number"),
         ({"seeds": 10**6, "vary": "wood.density=300,400"}, "the limit is"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "workers of its own"),
     ],
