@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from bridge.stand import Stand
 from bridge.state import at_stage, stage_of
@@ -10,7 +13,7 @@ from bridge.vocabulary import HARVEST
 from lignum.catalogue import Named
 from lignum.runs.folder import RunFolder
 from lignum.runs.recipe import Recipe
-from lsys.errors import InputError, nearest, quoted
+from lsys.errors import InputError, InputWarning, nearest, quoted
 from lsys.layout import lay_out
 from lsys.string import LString
 
@@ -42,6 +45,26 @@ def _end_of_year(folder: RunFolder, year: int, step: int | None) -> int:
     return year * yearly - first
 
 
+def _alike(one: LString, other: LString) -> bool:
+    """But for rounding, which differs between processors."""
+    return np.array_equal(one.codes, other.codes) and all(
+        np.allclose(column, its_twin, rtol=1e-6, atol=1e-12)
+        for code, table in one.tables.items()
+        for column, its_twin in zip(table, other.table(code), strict=True)
+    )
+
+
+def _stages(recipe: Recipe, before: Stand, after: Stand) -> tuple[list[Stage], ...]:
+    """Each cohort's stages of a step. They are not stored, but grown again."""
+    outcome = recipe.simulation().step(before, watched=True)
+    pairs = zip(outcome.stand.cohorts, after.cohorts, strict=True)
+    if not all(_alike(again.string, stored.string) for again, stored in pairs):
+        text = "this step is grown again to look inside it, and comes out unlike the stored one; "
+        text += "the run was made by another release or processor"
+        warnings.warn(InputWarning(text), stacklevel=1)
+    return outcome.stages
+
+
 def has_foliage(string: LString) -> bool:
     return bool(string.column("Leaf", "area").any() or string.column("TS", "foliage").any())
 
@@ -52,11 +75,10 @@ def last_in_leaf(strings: list[LString]) -> LString:
 
 
 def in_leaf(recipe: Recipe, before: Stand | None, after: Stand) -> Stand:
-    """A stand as it was before the leaves fell. Stages are not stored, but grown again."""
+    """A stand as it was before the leaves fell."""
     if before is None or all(has_foliage(cohort.string) for cohort in after.cohorts):
         return after
-    stages = recipe.simulation().step(before, watched=True).stages
-    pairs = zip(stages, after.cohorts, strict=True)
+    pairs = zip(_stages(recipe, before, after), after.cohorts, strict=True)
     return after.with_strings(
         [last_in_leaf([*(s.string for s in own), c.string]) for own, c in pairs]
     )
@@ -79,13 +101,8 @@ def _after_phase(folder: RunFolder, step: int, phase: str, tree: int | None) -> 
         )
     before = folder.stand(step - 1)
     chosen_trees(before, tree)
-    pairs = list(
-        zip(
-            folder.recipe.simulation().step(before, watched=True).stages,
-            before.cohorts,
-            strict=True,
-        )
-    )
+    stages = _stages(folder.recipe, before, folder.stand(step))
+    pairs = list(zip(stages, before.cohorts, strict=True))
     names = {
         s.name: 0 for own, cohort in pairs if tree is None or tree in cohort.trees for s in own
     }

@@ -55,3 +55,16 @@ def test_a_sweep_grows_only_what_it_lacks(here, stored):
     table = pd.read_csv(stored / "results.csv").drop(columns="error")
     pd.testing.assert_frame_equal(rows[table.columns][:2], table, check_dtype=False)
     assert len((here / "old" / "runs.jsonl").read_text().splitlines()) == len(rows) == 3
+
+
+@pytest.mark.filterwarnings("error::lignum.InputWarning")
+def test_a_step_that_now_grows_otherwise_is_pointed_out(here):
+    lignum.run("cottonwood", 1, out="run")
+    lignum.show("run", 2, phase="split")
+    record = json.loads((here / "run" / "run.json").read_text())
+    (here / "run" / "run.json").write_text(json.dumps(record | {"overrides": ["wood.density*=2"]}))
+    lignum.show("run", 2)
+    with pytest.warns(lignum.InputWarning, match="unlike the stored one"):
+        lignum.show("run", 2, phase="split")
+    with pytest.warns(lignum.InputWarning, match="unlike the stored one"):
+        lignum.export("run", "tree.ply")
