@@ -1,6 +1,7 @@
 """Choosing the column for each role, by the user's word or else by its name and its values."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,10 @@ from lignum.climate.units import to_celsius, to_flux
 from lignum.files.spreadsheet import Table, plain_words
 from lignum_core.arrays import Floats
 from lignum_core.parameters import Weather
-from lsys.errors import InputError, nearest, quoted
+from lsys.errors import InputError, InputWarning, nearest, quoted
 
 MISSING_BELOW = -98.5  # -99, -999 and -9999 mark missing values
+NEARLY_COMPLETE, NEARLY_AS_BRIGHT = 0.98, 0.9  # of the best among several sensors
 _RIVALS = {
     "radiation": ["par"],
     "par": ["radiation"],
@@ -71,13 +73,13 @@ class Columns:
         return np.where(values < MISSING_BELOW, np.nan, values)
 
     def choose(self, role: str) -> int | None:
-        """Empty columns do not count. Of several light sensors, the brightest faces the sky."""
+        """Empty columns do not count."""
         named = named_columns(self.settings)
         if role in named:
             return self.called(named[role])
         if set(_RIVALS.get(role, ())) & set(named):
             return None
-        own = [(n, m) for n, m in self._meanings if m.role == role and _unit_fits(m)]
+        own = _paired([(n, m) for n, m in self._meanings if m.role == role and _unit_fits(m)])
         for rank in sorted({meaning.rank for _, meaning in own}):
             values = {(n, m): self.values(n) for n, m in own if m.rank == rank}
             if filled := {key: v for key, v in values.items() if np.isfinite(v).any()}:
@@ -85,15 +87,27 @@ class Columns:
         return None
 
     def _best(self, values: dict[tuple[int, Meaning], Floats]) -> int:
+        """Of several sensors the first, which on a mast is the top one, unless it has gaps."""
         (column, meaning), *others = values
-        if meaning.role in LIGHTS:
-            flux = {key: to_flux(key[1].unit, 1800, photons=False) or 1 for key in values}
-            return max(values, key=lambda key: np.nansum(values[key]) * flux[key])[0]
-        for other, _ in (pair for pair in others if pair[1].stem != meaning.stem):
-            names = " and ".join(quoted(self.table.header[n]) for n in (column, other))
-            remedy = f"Say which: --set weather.{meaning.role}_column=NAME"
-            raise self.table.header_error(f"{names} could both be the {meaning.role}", remedy)
-        return max(values, key=lambda key: np.isfinite(values[key]).sum())[0]
+        if not others:
+            return column
+        role, header = meaning.role, self.table.header
+        option = f"--set weather.{role}_column=NAME"
+        for other in (n for n, m in others if role not in LIGHTS and m.stem != meaning.stem):
+            names = " and ".join(quoted(header[n]) for n in (column, other))
+            raise self.table.header_error(
+                f"{names} could both be the {role}", f"Say which: {option}"
+            )
+        counts = {
+            n: np.isfinite(values[n, m]).sum()
+            for n, m in (_facing_the_sky(values) if role in LIGHTS else values)
+        }
+        best = next(n for n in counts if counts[n] >= NEARLY_COMPLETE * max(counts.values()))
+        if role in (*TEMPERATURES, *LIGHTS):
+            text = f"of {len(values)} columns of {role}, {quoted(header[best])} is used"
+            text = f"{self.table.source.name}: {text}; {option} changes that"
+            warnings.warn(InputWarning(text), stacklevel=1)
+        return best
 
     def unit(self, column: int, role: str) -> str:
         """As the user says, or else as the header does."""
@@ -109,8 +123,26 @@ class Columns:
         )
 
 
+def _paired(sensors: list[tuple[int, Meaning]]) -> list[tuple[int, Meaning]]:
+    """Up and down rank alike, since either may be said of the sensor or of the light."""
+    ranks = {n: m.rank for n, m in sensors if re.search(r"(?:up|dn|down|upper|lower)\b", m.stem)}
+    return [(n, m._replace(rank=min(ranks.values())) if n in ranks else m) for n, m in sensors]
+
+
+def _facing_the_sky(values: dict[tuple[int, Meaning], Floats]) -> list[tuple[int, Meaning]]:
+    """The brightest sensors, compared at the times when all of them worked, if there are such."""
+    fluxes = np.array(
+        [own * (to_flux(m.unit, 1800, photons=False) or 1) for (_, m), own in values.items()]
+    )
+    shared = np.isfinite(fluxes).all(axis=0) & (fluxes > 0).any(axis=0)
+    means = np.abs(np.nanmean(fluxes[:, shared] if shared.any() else fluxes, axis=1))
+    return [k for k, m in zip(values, means, strict=True) if m >= NEARLY_AS_BRIGHT * means.max()]
+
+
 def _unit_fits(meaning: Meaning) -> bool:
     """A loose name needs a unit to bear it out, and a bare `t` in seconds is no temperature."""
+    if meaning.is_loose and meaning.role not in LIGHTS:
+        return bool(to_celsius(meaning.unit))
     if meaning.is_loose:
         in_photons = bool(re.search("mol|ue", plain_words(meaning.unit)))
         return bool(to_flux(meaning.unit, 1, photons=False)) and in_photons == (

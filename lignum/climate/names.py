@@ -10,6 +10,9 @@ from lignum.files.spreadsheet import plain_words
 # For each role, patterns from the surest name to the loosest. They match lower-case words.
 _AIR = r"(?:(?:air|ambient|outdoor|outside|luft) ?)"
 _TEMP = r"(?:temp(?:erat(?:ure?|ura|uur))?|t)"
+_OF_AIR = rf"(?:{_AIR}?{_TEMP}c?|{_TEMP} ?air|ta|t2m|tas)"
+_NOT_THE_MEAN = r"(?!.*\b(?:min|max|std|sd|qc|flag|tmx|tmn|hi|lo|dew|wet|dif|delta|in|range|unc))"
+_SOME_AIR = rf"{_NOT_THE_MEAN}.*\b(?:{_AIR}{_TEMP}c?|{_TEMP} ?air)\b.*"
 _RADIATION = r"(?:rad(?:iation|n)?|irrad(?:iance|iation)?|insolation)"
 _ROLES = {
     "start": [r"time ?stamp start|(?:start|begin) ?(?:time|date ?time)"],
@@ -18,7 +21,7 @@ _ROLES = {
         r"datum ?(?:uhr)?zeit|valid ?time|period end"
     ],
     "date": [r"date|datum|fecha|yyyy ?mm ?dd|obs(?:ervation)? date"],
-    "clock": [r"time(?: of day)?|(?:uhr)?zeit|heure|hora|hh ?mm"],
+    "clock": [r"time(?: of day)?|(?:uhr)?zeit|heure|hora|hh ?mm|(?:hr|hour) ?mi?n"],
     "year": [r"year|yr|weyr|yyyy|jahr|annee"],
     "month": [r"month|mon?|mm?|monat|mois"],
     "day": [r"day|dy|dd?|tag|jour"],
@@ -28,17 +31,14 @@ _ROLES = {
     "temperature": [
         r"ta (?:pi )?f",
         rf"ta|tac|t2m|airt[cf]?|{_AIR}{_TEMP}|{_TEMP} ?(?:air|aire|out)|dry ?bulb(?: {_TEMP})?",
+        _SOME_AIR,
         rf"{_TEMP}|tmean|tavg|tave|tm|meant|tas",
         r"ta (?:pi|f mds)",
         r"ta era",
         rf"(?:{_TEMP}|ta|tair|{_AIR}{_TEMP}c?) (?:hmp|hc|ee|cs)\w*|(?:hmp|hc2|ee181)\w* {_TEMP}",
     ],
-    "tmin": [
-        rf"(?:{_AIR}?{_TEMP}c?|ta|t2m|tas) ?min(?:imum)?|min(?:imum)? ?{_AIR}?{_TEMP}|tmmn|tn"
-    ],
-    "tmax": [
-        rf"(?:{_AIR}?{_TEMP}c?|ta|t2m|tas) ?max(?:imum)?|max(?:imum)? ?{_AIR}?{_TEMP}|tmmx|tx"
-    ],
+    "tmin": [rf"{_OF_AIR} ?min(?:imum)?|min(?:imum)? ?{_OF_AIR}|tmmn|tn"],
+    "tmax": [rf"{_OF_AIR} ?max(?:imum)?|max(?:imum)? ?{_OF_AIR}|tmmx|tx"],
     "radiation": [
         r"sw in (?:pi )?f",
         r"sw ?(?:in|down|dn)?|rg|rs|rsds|ghi|srad|slrk?w|allsky sfc sw dwn|global ?strahlung|"
@@ -47,7 +47,7 @@ _ROLES = {
         rf"{_RADIATION}|slr(?:mj|kj)",
         r"sw in (?:pi|f mds)",
         r"sw in era",
-        r".*(?:\bsw|\bcmp?\d|pyr|\bsr\d|\bslr|solar|"
+        r".*(?:\bsw|\bs(?:up|dn)\b|\bcmp?\d|pyr|\bsr\d|\bslr|solar|"
         r"\brs[a-z]{0,4}\b|short ?wave|li ?200|incoming).*",
     ],
     "par": [
@@ -65,15 +65,17 @@ _ROLES = {
 _PATTERNS = {role: list(map(re.compile, patterns)) for role, patterns in _ROLES.items()}
 _NOT_SUNLIGHT = re.compile(
     r"\b(?:lw|long|net|out|pot|clear|clrsky|toa|dif|dir|dni|beam|refl|alb|bc|below|under|zen|azi|elev|"
-    r"angle|temp|volt|batt|panel|time|noon|max|min|std|sd|qc|flag|tot|uv)"
+    r"angle|temp|volt|batt|panel|time|noon|max|min|std|sd\b|qc|flag|tot|uv|hi\b|high|peak)"
+    r"|[a-z](?:net|out|refl?|alb|max|min|std)\b"
 )
 _ENDING = re.compile(
     r"(?: (?:avg|average|mean|smp|sum|tot|total|daily|hourly|utc|"
-    r"gmt|local|lst|\d+(?: ?c?m)?))+$|(?<=[a-z])avg$"
+    r"gmt|local|lst|\d+(?: ?(?:c?m|ft|a))?))+$|(?<=[a-z])avg$"
 )
 _BEGINNING = re.compile(r"^(?:(?:avg|average|mean|daily|hourly|total|local|utc) )+")
 _DEGREES = r"(?:deg ?|degrees? |o)?(?:c|f|k|celsius|kelvin|fahrenheit)"
 _UNIT = re.compile(rf" (?:in )?({_DEGREES}|(?:[mk]?wh?|[um]?mol|[mk]?j)(?: ?c?m.*| s.*)?)$")
+_UNIT_BEFORE_STATISTIC = re.compile(rf"(?<!^ta) ({_DEGREES}) (avg|mean|smp|max|min)\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
 _QUALIFIER = re.compile(
     r"^(?:min|max)(?:imum)?$|\b(?:mean|avg|average|air|soil|ground|water|leaf|canopy|surface|dew|wet|"
@@ -92,7 +94,8 @@ class Meaning(NamedTuple):
 
     @property
     def is_loose(self) -> bool:
-        return self.role in LIGHTS and self.rank == len(_ROLES[self.role]) - 1
+        is_last = self.rank == len(_ROLES[self.role]) - 1
+        return is_last if self.role in LIGHTS else _ROLES[self.role][self.rank] == _SOME_AIR
 
 
 def _is_unit(text: str) -> bool:
@@ -108,6 +111,7 @@ def _label_and_unit(name: str) -> tuple[str, str]:
     qualifiers = [text for text in bracketed if _QUALIFIER.search(plain_words(text))]
     others = [text for text in bracketed if text not in qualifiers and re.search(r"[^\W\d]", text)]
     words = plain_words(" ".join([_BRACKETS.sub(" ", name), *qualifiers]))[:80]
+    words = _UNIT_BEFORE_STATISTIC.sub(r" \2 \1", re.sub(r"\b(min|max) \1\b", r"\1", words))
     trailing = _UNIT.search(words)
     units = [*filter(_is_unit, others), *([trailing[1]] if trailing else []), *others]
     return words, next(iter(units), "")
@@ -132,7 +136,8 @@ def meaning_of(name: str) -> Meaning | None:
             ranks = [rank for rank, pattern in enumerate(patterns) if pattern.fullmatch(stem)]
             found += [Meaning(role, rank, stem, its_unit) for rank in ranks[:1]]
     sure = [meaning for meaning in found if not meaning.is_loose]
-    return next(iter(sure or ([] if _NOT_SUNLIGHT.search(words) else found[::-1])), None)
+    loose = [m for m in found[::-1] if m.role not in LIGHTS or not _NOT_SUNLIGHT.search(words)]
+    return next(iter(sure or loose), None)
 
 
 def roles_in(names: list[str]) -> set[str]:

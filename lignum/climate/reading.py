@@ -9,8 +9,9 @@ import numpy as np
 from lignum.climate.columns import Columns
 from lignum.climate.formats import Found, cabo, delimited, dssat, epw, thesis_table
 from lignum.climate.names import TEMPERATURES
-from lignum.climate.record import Record, day_of_year, usual_step
+from lignum.climate.record import PHOTONS_PER_JOULE, Record, day_of_year, usual_step
 from lignum.climate.times import read_times, time_columns
+from lignum.climate.typical_year import as_one_year
 from lignum.climate.units import to_celsius, to_flux
 from lignum.files.spreadsheet import plain_words
 from lignum.files.workbook import texts_in
@@ -21,6 +22,7 @@ from lsys.errors import InputError, Source, quoted
 
 LONGEST_STEP_HOURS = 3
 MOST_OUTLIERS = 0.02  # of a column; more than that, and it is the unit that is wrong
+LEAST_PHOTONS = 0.65  # of those that the shortwave implies; fewer, and their sensor is in shade
 _FINDERS: list[Callable[[Source], Found | None]] = [epw.find, dssat.find, cabo.find]
 
 
@@ -142,10 +144,18 @@ def _with_temperature(record: Record, reader: _Converter) -> Record:
     return replace(record, temperature=mean)
 
 
+def _in_shade(photons: Floats, shortwave: Floats) -> bool:
+    both = np.isfinite(photons + shortwave)
+    return bool(photons[both].sum() < LEAST_PHOTONS * PHOTONS_PER_JOULE * shortwave[both].sum())
+
+
 def _with_light(record: Record, reader: _Converter) -> Record:
     shortwave, photons = reader.read("radiation"), reader.read("par")
     if shortwave is None and photons is None:
         raise _lacking(reader.found, "radiation")
+    if shortwave is not None and photons is not None and _in_shade(photons, shortwave):
+        name, photons = record.columns.pop("par"), None
+        record.note(f"the photons are too few for the shortwave, and are not used: {name}")
     record = replace(record, shortwave=shortwave, photons=photons)
     for role, total in (
         () if record.is_daily else (("diffuse par", photons), ("diffuse radiation", shortwave))
@@ -177,6 +187,8 @@ def _record(found: Found, settings: Weather) -> Record:
         and ("year" in dated or not {"day", "day of year"} & set(dated)),
     )
     step = usual_step(time)
+    if (typical := as_one_year(time, step)) is not None:
+        time, station = typical, replace(station, has_years=False)
     record = Record(
         table.source, found.format, station, np.array(table.lines), time, step, 0 * time
     )

@@ -26,10 +26,18 @@ _FLUX = re.compile(
 )
 
 
+def _multiple(unit: str) -> tuple[float, str]:
+    """`0.1 C` as its number and the rest."""
+    found = re.match(r"\s*(0[.,]0{0,8}1|10{1,8})(?![\d.,])(.*)", unit)
+    return (float(found[1].replace(",", ".")), found[2]) if found else (1.0, unit)
+
+
 def to_celsius(unit: str) -> tuple[float, float] | None:
     """The factor and the offset, if this is a unit of temperature."""
+    multiple, unit = _multiple(unit)
     words = re.sub(r"^(?:degrees?|deg|grad|[oa])? ?|elsius|elvin|ahrenheit", "", plain_words(unit))
-    return _TEMPERATURES.get(words)
+    line = _TEMPERATURES.get(words)
+    return line and (multiple * line[0], line[1])
 
 
 def to_flux(unit: str, seconds: float, *, photons: bool) -> float | None:
@@ -37,13 +45,14 @@ def to_flux(unit: str, seconds: float, *, photons: bool) -> float | None:
 
     An amount with no time is the sum over a row's `seconds`.
     """
+    multiple, unit = _multiple(unit)
     words = re.sub(r"\bsq(?:uare)? ?(c?m)\w*", r"\g<1>2", plain_words(unit))
     words = re.sub(r"\b(?:photons?|quanta|per|par)\b| ", "", words)
     found = _FLUX.fullmatch(re.sub(r"^(?:ly|langleys?)", "calcm2", words))
     if not found:
         return None
     amount, period = found["amount"], _SECONDS.get(found["before"] or found["after"])
-    factor = _PREFIXES[found["prefix"] or ""] * (1e4 if found["area"] == "cm" else 1)
+    factor = multiple * _PREFIXES[found["prefix"] or ""] * (1e4 if found["area"] == "cm" else 1)
     if amount.startswith(("mol", "e")):
         factor *= 1e-9 if found["prefix"] == "m" else 1  # mmol, but MJ
         period = period or (1 if found["prefix"] in ("u", "micro") else None)

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -166,6 +167,12 @@ def _is_numeric(cells: Iterable[str]) -> bool:
     return any(map(_NUMERIC.match, cells))
 
 
+def _is_footer(cells: list[str]) -> bool:
+    """A row of totals, or a credit with its years."""
+    is_total = cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
+    return is_total or bool(re.search(r"(?i)\(c\)\s|©|\bcopyright\b", cells[0]))
+
+
 def _body(
     source: Source, header: list[str], header_line: int, separator: str, keep: list[int]
 ) -> Table:
@@ -186,8 +193,7 @@ def _body(
             cause = f"this row has {len(cells)} cells, and the header {len(header)}"
             remedy = "With decimal commas, separate the cells by semicolons."
             raise InputError(source.line(number), cause, remedy)
-        is_total = cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
-        widths.append(len(cells) if _is_numeric(cells) and not is_total else 0)
+        widths.append(len(cells) if _is_numeric(cells) and not _is_footer(cells) else 0)
         cells += [""] * (len(header) - len(cells))
         rows.append(tuple(cells[column] for column in keep))
         lines.append(number)
@@ -210,6 +216,15 @@ def _trimmed(table: Table, widths: list[int]) -> Table:
     return replace(table.only(range(first, last + 1)), header=header, ends_early=ends_early)
 
 
+def _with_upper_halves(cells: list[str], above: list[str]) -> list[str]:
+    """Names that repeat may be the lower halves of a header of two lines."""
+    names, halves = [cell for cell in cells if cell], [cell for cell in above if cell]
+    if len(set(names)) == len(names) or len(halves) < 2 or len(above) > len(cells):
+        return cells
+    pairs = zip_longest(above, cells, fillvalue="")
+    return cells if _is_numeric(above) else [" ".join(pair).strip() for pair in pairs]
+
+
 def read_table(
     source: Source,
     is_header: Callable[[list[str]], bool],
@@ -221,9 +236,12 @@ def read_table(
     for separators in (_SEPARATORS[:-1], _SEPARATORS[-1:]):
         for number, line in worded:
             for separator in sorted(separators, key=line.count, reverse=True):
-                if is_header(cells := split_cells(line[:100_000].lstrip("#"), separator)):
-                    keep = [column for column, name in enumerate(cells) if wanted(column, name)]
-                    return _body(source, cells, number, separator, keep)
+                cells = split_cells(line[:100_000].lstrip("#"), separator)
+                above = top[number - 2][:100_000] if number > 1 and separator != " " else ""
+                joined = _with_upper_halves(cells, split_cells(above, separator))
+                for header in filter(is_header, [cells] if joined is cells else [joined, cells]):
+                    keep = [column for column, name in enumerate(header) if wanted(column, name)]
+                    return _body(source, header, number, separator, keep)
     return None
 
 

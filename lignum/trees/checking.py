@@ -14,7 +14,7 @@ from lignum_core.arrays import Flags, Indices
 from lsys.errors import InputError, InputWarning, Source, quoted
 
 MAX_SEGMENTS, MAX_ORDER, TALLEST = 2_000_000, 200, 150
-METRES = {"m": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+METRES = {"m": 1, "dm": 0.1, "cm": 0.01, "mm": 0.001, "0.1mm": 1e-4, "ft": 0.3048, "in": 0.0254}
 
 
 class Units(NamedTuple):

@@ -119,6 +119,15 @@ def test_a_seedling_is_not_taken_for_a_giant(here):
     assert info(here, seedling)["height_m"] == pytest.approx(0.3)
 
 
+def test_a_branch_between_measured_nodes_starts_between_them(here):
+    """The stem has 1 m and then 4 nodes to 2 m; a level branch of 0.5 m leaves the third."""
+    rows = "^<S2<<S4\n\t+A1/S1\t\t500\t0\t1750\t50\n^<S5\t\t\t0\t0\t2000\t800\n"
+    text = MTG[: MTG.index("100\t100")] + "1000\t1000\n" + rows
+    found = info(here, text, units="mm,0.1mm")
+    assert (found["total_length_m"], found["height_m"]) == pytest.approx((2.5, 2))
+    assert read_skeleton("tree.dat", "mm,0.1mm").radius.max() == pytest.approx(0.05)
+
+
 def test_heartwood_has_its_own_unit(here):
     info(here, CSV.replace("order", "heartwood_radius_mm"))
     assert read_skeleton("tree.dat", None).known["heartwood"] == pytest.approx(

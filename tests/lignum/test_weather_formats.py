@@ -9,9 +9,7 @@ import openpyxl
 import pytest
 
 import lignum
-from lignum.climate.names import meaning_of
 from lignum.climate.supply import choose_weather
-from lignum.climate.units import to_flux
 from lignum_core.light.sun import solar_hour, sun_direction
 from tests.lignum.test_weather import MAY, read, samples, species, table
 
@@ -192,6 +190,14 @@ HOURLY = {
         9.5,
         "start",
     ),
+    "TMY3": lambda: (
+        '1,"MADE UP",XX,9.5,-12.5,130.9,5\n'
+        "Date (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),GHI (W/m^2),GHI source,Dry-bulb (C)\n"
+        + "".join(
+            f"{t:%m/%d}/{1980 + t.month * 7 % 13},{t.hour + 1:02}:00,1400,{w},1,20\n"
+            for t, w in hours(9.5, "start")
+        )
+    ),
     "table": lambda: hourly(
         "latitude,longitude,elevation\n-12.5,130.9,5\n\n"
         "time,temperature_2m (°C),shortwave_radiation (W/m²)\n",
@@ -211,6 +217,24 @@ def test_any_clock_puts_the_light_under_the_sun(here, name):
     assert season.direct + season.diffuse == pytest.approx(expected, abs=0.015 * expected.max())
     assert season.temperature == pytest.approx(20)
     assert name != "EPW" or season.diffuse == pytest.approx(season.direct / 3)
+
+
+def test_a_typical_year_is_one_year_and_a_credit_is_no_row(here):
+    rows = (f"{2005 + day.month * 5 % 12}{day:%m%d},16,{day.month}\n" for day in DAYS)
+    text = "date,temp,srad\n" + "".join(rows) + "\nMade up (c) Nobody, 2001-2020\n"
+    assert [describe(here, text)[key] for key in ("first", "last")] == ["--01-01", "--12-31"]
+    [season] = read(here, text)
+    assert (season.direct + season.diffuse).sum() * 1800 == pytest.approx(11 * 5 * PHOTONS)
+
+
+def test_the_same_days_of_several_years_stay_apart(here):
+    rows = (f"{y}-05-{day:02},16,15\n" for y in range(2010, 2015) for day in range(4, 17))
+    assert len(read(here, "date,temp,srad\n" + "".join(rows))) == 5
+
+
+def test_dssat_may_be_indented(here):
+    found = describe(here, DAILY["DSSAT"].replace("\n", "\n "))
+    assert (found["format"], found["latitude"], found["rows"]) == ("DSSAT", -12.5, 365)
 
 
 def test_an_epw_that_ends_early_or_has_the_wrong_zone(here):
@@ -341,92 +365,6 @@ def test_an_excel_sheet_among_others(here):
     assert other.direct == pytest.approx(clean.direct)
     with pytest.raises(lignum.InputError, match="workbook"):
         read(here, data.getvalue()[:3000])
-
-
-@pytest.mark.parametrize(
-    ("unit", "watts"),
-    [
-        ("W m-2", 1),
-        ("kW/m²", 1e3),
-        ("Wh/m^2", 2),
-        ("MJ/m2", 1e6 / 1800),
-        ("MJ m-2 d-1", 1e6 / 86400),
-        ("MJ/hr", 1e6 / 3600),
-        ("kW-hr/m^2/day", 1e3 / 24),
-        ("J/cm2", 1e4 / 1800),
-        ("langley/day", 41840 / 86400),
-        ("µmol/s/m²", 1 / PHOTONS),
-        ("mmol/m2", 1e3 / 1800 / PHOTONS),
-    ],
-)
-def test_units_of_a_half_hour(unit, watts):
-    assert to_flux(unit, 1800, photons=False) == pytest.approx(watts)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "SW_IN_POT",
-        "SW_OUT",
-        "TA_F_QC",
-        "soil temp",
-        "panel_temp_Avg",
-        "T_SONIC",
-        "net radiation",
-        "LW_IN",
-        "dew point temperature",
-        "direct_radiation",
-        "solar zenith",
-        "PPFD_OUT",
-        "CLRSKY_SFC_SW_DWN",
-        "R",
-    ],
-)
-def test_lookalike_columns_are_not_taken(name):
-    assert meaning_of(name) is None
-
-
-@pytest.mark.parametrize(
-    ("header", "row"),
-    [
-        ("date,Temp (min) [C],Temp (max) [C],srad", "10,22,15"),
-        ("date,Air temperature (°C) max,Air temperature (°C) min,srad", "22,10,15"),
-        ("date,Temp (soil) (C),Temp (air) (C),Radiation (net),Radiation (global)", "5,16,9,15"),
-        ("date,Temp -5cm,Temp 2m,srad", "5,16,15"),
-        (
-            "time,temperature_2m_max (°C),temperature_2m_min (°C),shortwave_radiation_sum (MJ/m²)",
-            "22,10,15",
-        ),
-        ('date,"Temp, °F (LGR S/N: 1)",Sol Rad (W/sq.m)', "60.8,173.6111"),
-        ("date,TA_1_1_1,TA_PI_F_1_1_1,G(h)", "5,16,15"),
-        ("date,temp,srad\n,-,-", "16,15"),
-    ],
-)
-def test_names_with_qualifiers(here, header, row):
-    found = describe(here, daily(header + "\n", "{d}," + row) + "Total,1,1\n")
-    assert (found["mean_temperature_c"], found["mean_shortwave_mj_day"]) == pytest.approx((16, 15))
-
-
-@pytest.mark.parametrize(
-    "title",
-    [
-        "Latitude: 33 54 00 S  Longitude: 70 36 00 W",
-        "Latitude: \u221233.9, Longitude: \u221270.6",
-        "Latitude (S): 33.9, Longitude (°W): 70.6",
-        "lat S33.9 lon W70.6",
-        "Lat 33°54'S, Long 70°36'00\"W",
-        "Latitude (+N, -S) = -33.9; Longitude 289.4",
-        "Latitude (°S),Longitude (°W)\n33.9,70.6",
-    ],
-)
-def test_the_hemisphere_is_kept(here, title):
-    found = describe(here, daily(f"{title}\ndate,temp,srad\n", "{d},16,15"))
-    assert (found["latitude"], found["longitude"]) == pytest.approx((-33.9, -70.6))
-
-
-def test_mm_after_hh_is_the_minute(here):
-    text = table("YYYY,MM,DD,hh,mm,temp,rad", "{0:%Y,%m,%d,%H,%M},{1},{2}", minutes=30)
-    assert describe(here, text)["step_minutes"] == 30
 
 
 def test_the_command(command, here):

@@ -1,4 +1,4 @@
-"""Tables with a header: plain ones, and TOA5, FLUXNET, NASA POWER, Daymet and APSIM."""
+"""Tables with a header: plain ones, and TOA5, FLUXNET, NASA POWER, Daymet, TMY3 and APSIM."""
 
 import math
 import re
@@ -95,21 +95,31 @@ def _power(found: Found, above: str) -> Found:
     return found
 
 
+def _tmy3_station(table: Table) -> Station | None:
+    """The line above the header has a number, a name, a state, the zone and the position."""
+    for line in table.preamble[-1:]:
+        with suppress(ValueError):
+            cells = split_cells(line, table.separator)[3:6]
+            zone, north, east = (float(cell.replace(",", ".")) for cell in cells)
+            station = position(north, east, table.source, table.header_line - 1)
+            return replace(station, zone=zone if abs(zone) <= 14 else None, stamps="end")
+    return None
+
+
 def _recognised(table: Table) -> Found:
     found = Found("table", table, _station(table))
     above, words = "\n".join(table.preamble), [plain_words(name) for name in table.header]
     names = {name.partition(" ")[0] for name in words}
     if "allsky" in names or "nasa/power" in above.lower():
         return _power(found, above)
-    if (
-        "yday" in names
-        and "srad" in names
-        and ("dayl" in names or "daymet" in above.lower() or "srad w m 2" in words)
-    ):
+    of_daymet = "daymet" in above.lower() or "srad w m 2" in words
+    if "srad" in names and ("dayl" in names or ("yday" in names and of_daymet)):
         return replace(found, format="Daymet", means_of_flux=True, daylight_means=True)
     if re.search(r"(?im)^\W?toa5\b", above):
         return replace(found, format="TOA5", station=replace(found.station, stamps="end"))
-    if "timestamp" in names and any(re.match(r"ta f\b|sw in f\b", name) for name in words):
+    if {"date mm dd yyyy", "ghi w m 2"} <= set(words) and (station := _tmy3_station(table)):
+        return replace(found, format="TMY3", station=station)
+    if "timestamp" in names and any(re.match(r"(ta|sw in) (f|era)\b", name) for name in words):
         return replace(found, format="FLUXNET", means_of_flux=True)
     if "timestamp start" in words:
         return replace(found, format="AmeriFlux", means_of_flux=True)

@@ -23,7 +23,7 @@ def _by_name(header: str, line: str, pattern: re.Pattern[str]) -> dict[str, str]
 
 def _station(source: Source, lines: list[str]) -> Station:
     for number, line in enumerate(lines[:-1], 1):
-        if re.match(r"(?i)@.*LAT\b", line):
+        if re.match(r"(?i)\s*@.*LAT\b", line):
             below = next((text for text in lines[number:] if text.strip()), "")
             cells = _by_name(line, below, re.compile(rf"{_VALUE.pattern}(?![A-Za-z])|\w+"))
             texts = (
@@ -52,7 +52,7 @@ def _year(date: str, before: int) -> int:
 def find(source: Source) -> Found | None:
     top = source.text.split("\n", MAX_LINES_ABOVE_HEADER)[:MAX_LINES_ABOVE_HEADER]
     first = next(
-        (n for n, line in enumerate(top, 1) if re.match(r"(?i)@\s*(DATE|WEYR)\b", line)), None
+        (n for n, line in enumerate(top, 1) if re.match(r"(?i)\s*@\s*(DATE|WEYR)\b", line)), None
     )
     if first is None:
         return None

@@ -14,7 +14,7 @@ from lignum.files.spreadsheet import Table, split_cells
 from lignum.trees.checking import METRES, Units, assume, checked, note, orders_of
 from lignum.trees.formats.mtg_code import ORGANS, entities_in, segments_among
 from lignum.trees.skeleton import Skeleton, directions
-from lignum_core.arrays import Floats, Indices, Vectors
+from lignum_core.arrays import Flags, Floats, Indices, Vectors
 from lsys.errors import InputError, Source
 
 _DIAMETERS = (
@@ -75,6 +75,19 @@ def _inherited(values: Floats, parent: Indices) -> Floats:
         if np.isnan(values[parent[segment]]):
             values[parent[segment]] = values[segment]
     return values
+
+
+def _between_measured(points: Vectors, parent: Indices, forks: Flags) -> Vectors:
+    """Where nodes with no coordinates bear branches, spread them between the measured ones."""
+    bears = np.isin(np.arange(len(parent)), parent[forks])
+    points, known = points.copy(), np.isfinite(points.sum(axis=1))
+    for end in np.flatnonzero(known & (parent >= 0) & ~known[parent] & ~forks).tolist():
+        run = [end]
+        while parent[run[-1]] >= 0 and not known[parent[run[-1]]] and not forks[run[-1]]:
+            run.append(parent[run[-1]])
+        if (start := parent[run[-1]]) >= 0 and known[start] and bears[run[1:]].any():
+            points[run] = np.linspace(points[end], points[start], len(run), endpoint=False)
+    return points
 
 
 def _units(source: Source, tops: Vectors, diameters: Floats) -> Units:
@@ -160,12 +173,14 @@ def read(source: Source, units: Units | None) -> Skeleton | None:
     row, parent, forks, start = np.array(
         [(e.row, at.segment, at.forks, at.start_row) for e, at in segments]
     ).T
-    tops = np.column_stack(
-        [_inherited(np.where(placed[row], axis, np.nan), parent) for axis in points[row].T]
-    )
+    tops = _between_measured(np.where(placed[row, None], points[row], np.nan), parent, forks > 0)
+    tops = np.column_stack([_inherited(axis, parent) for axis in tops.T])
     diameters = _inherited(np.where(values["size"][row] > 0, values["size"][row], np.nan), parent)
     if lacking := int((~placed[row] | np.isnan(values["size"][row])).sum()):
-        note(source, f"{lacking} segments lack coordinates or a diameter, and take their parent's")
+        note(
+            source,
+            f"{lacking} segments lack coordinates or a diameter, and take their neighbours'",
+        )
     base = np.where(
         parent[:, None] < 0, np.where(placed[start, None], points[start], tops), tops[parent]
     )
