@@ -5,7 +5,7 @@ import numpy as np
 from bridge import ledger
 from bridge.ledger import Flows
 from bridge.management import Operation
-from bridge.plots import Rows
+from bridge.rows import line_numbers
 from bridge.stand import each_tree
 from bridge.summary import Summary
 from bridge.view import TreeView
@@ -18,12 +18,6 @@ from lsys.reading import read_string
 from lsys.string import LString, join
 
 SPROUT_LEAN = 15  # degrees from the vertical
-
-
-def _row_numbers(x: Floats, y: Floats, kind: str) -> Indices:
-    rows = Rows.of(x, y)
-    places = rows.across if kind == "row" else rows.along
-    return np.searchsorted(rows.lines(places), places, "right")
 
 
 def _first_to_go(operation: Operation, summary: Summary, seed: int) -> Indices:
@@ -46,7 +40,9 @@ def chosen(
     if operation.trees:
         return eligible & np.isin(summary["tree"], operation.trees)
     if operation.every:
-        return eligible & (_row_numbers(x, y, operation.order) % operation.every == 0)
+        line = line_numbers(x, y, operation.order)
+        assert line is not None  # such a plan is refused before the run
+        return eligible & (line % operation.every == 0)
     living = int(eligible.sum())
     count = operation.share * living if operation.leave is None else living - operation.leave * area
     queue = _first_to_go(operation, summary, seed)
@@ -69,7 +65,7 @@ def _pruned(view: TreeView, trees: Flags, height: float) -> LString:
 
 
 def _stump(tree: LString, height: float) -> LString:
-    """The tree's Root, and its first segment at `height` if it is that tall."""
+    """The tree's Root, and one segment with the wood that its stem has below `height`."""
     view, root = TreeView(tree), tree.part(0, 1)
     segments = view.trees.segments
     if height == 0 or not len(segments.length):
@@ -79,12 +75,17 @@ def _stump(tree: LString, height: float) -> LString:
     stem = stem[
         : np.append(np.flatnonzero(segments.parent[stem] != np.append(-1, stem[:-1])), len(stem))[0]
     ]
-    length = min(height, float(segments.length[stem].sum()))
+    kept = np.diff(np.minimum(np.cumsum(segments.length[stem]), height), prepend=0)
+    length = kept.sum(keepdims=True)
+    radius, heartwood = (
+        np.sqrt((kept * size[stem] ** 2).sum() / np.maximum(length, 1e-300))
+        for size in (segments.radius, segments.heartwood)
+    )
     return join([root, tree.part(first, first + 1)]).with_columns(
         "TS",
-        length=np.array([length]),
-        radius=segments.radius[stem].min(keepdims=True),
-        heartwood=segments.heartwood[stem].min(keepdims=True),
+        length=length,
+        radius=radius,
+        heartwood=heartwood,
         foliage=np.zeros(1),
         bend=np.zeros(1),
     )

@@ -56,7 +56,17 @@ class PlotLight:
         field.release()
 
     def _canopy(self, view: TreeView) -> Canopy:
-        return lighting.canopy_of(view.seen_from(self.plot.west, self.plot.south))
+        """Each stem is put in the middle of its voxel, where a lone tree's is.
+
+        On a voxel's edge, a shoot's leaves would be parted and shade each other less, and a
+        tree's growth would depend on where the grid happens to lie.
+        """
+        view = view.seen_from(self.plot.west, self.plot.south)
+        x, y = (
+            np.round((np.floor(view["Root", axis] / edge + 1e-6) + 0.5) * edge, 6)
+            for axis, edge in zip("xy", self.floor.edges, strict=False)
+        )
+        return lighting.canopy_of(view.with_columns("Root", x=x, y=y))
 
     def gains(self, crowns: Crowns, share: float, *, steers: bool) -> Assimilation:
         """What a cohort's patches get in a `share` of the year. Its `light` counts if it steers."""

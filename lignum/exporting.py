@@ -9,6 +9,7 @@ import numpy as np
 
 from lignum.catalogue import Named
 from lignum.files.writing import write_output
+from lignum.runs.folder import require_not_of_a_run
 from lignum.runs.result import Result
 from lignum.trees.skeleton import Skeleton
 from lignum_core.parameters import Foliage
@@ -76,6 +77,7 @@ def export(
         and path.samefile(target)
     ):
         raise InputError(name, "this is the input", "Choose another name with --to.")
+    require_not_of_a_run(path)
     skeleton, known = open_skeleton(
         target, Choice(step, tree, species, units, leafy=kind in MESHES)
     )

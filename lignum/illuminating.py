@@ -16,7 +16,7 @@ from lignum.files.workbook import texts_in
 from lignum.files.writing import write_output
 from lignum.inspecting import in_leaf
 from lignum.options import require_whole
-from lignum.runs.folder import RunFolder
+from lignum.runs.folder import RunFolder, require_not_of_a_run
 from lignum.runs.recipe import usable_cores
 from lignum.runs.storage import as_one_string
 from lignum.trees.printed import is_printed_tree, read_tree
@@ -148,5 +148,6 @@ def light(
             os.path.samefile(out, own) for own in (scene, extinction) if own
         ):
             raise InputError(os.fspath(out), "this is an input", "Choose another name with --out.")
+        require_not_of_a_run(Path(out))
         write_output(Path(out), table.to_csv(index=False, lineterminator="\n").encode())
     return table

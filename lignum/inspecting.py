@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bridge.stand import Stand
+from bridge.stand import Stand, each_tree
 from bridge.state import at_stage, stage_of
 from bridge.vocabulary import HARVEST
 from lignum.catalogue import Named
@@ -15,7 +15,7 @@ from lignum.runs.folder import RunFolder
 from lignum.runs.recipe import Recipe
 from lsys.errors import InputError, InputWarning, nearest, quoted
 from lsys.layout import lay_out
-from lsys.string import LString
+from lsys.string import LString, join
 
 if TYPE_CHECKING:
     from bridge.turn import Stage
@@ -69,9 +69,20 @@ def has_foliage(string: LString) -> bool:
     return bool(string.column("Leaf", "area").any() or string.column("TS", "foliage").any())
 
 
-def last_in_leaf(strings: list[LString]) -> LString:
-    """The last of a step's strings that has foliage, so that a tree is not seen bare in autumn."""
-    return next(filter(has_foliage, reversed(strings)), strings[-1])
+def before_the_fall(stages: list[Stage], after: LString) -> tuple[LString, str]:
+    """A step's last string with foliage, and its stage's name if that is not the string `after`.
+
+    Trees that were cut in the step are as the cut left them.
+    """
+    leafy = next((stage for stage in reversed(stages) if has_foliage(stage.string)), None)
+    if leafy is None or leafy.name == HARVEST or has_foliage(after):
+        return after, ""
+    if stages[-1].name != HARVEST:
+        return leafy.string, leafy.name
+    uncut = next(stage.string for stage in reversed(stages) if stage.name != HARVEST)
+    trees = zip(*map(each_tree, (leafy.string, uncut, after)), strict=True)
+    kept = [own if np.array_equal(old.codes, new.codes) else new for own, old, new in trees]
+    return join(kept), leafy.name * any(map(has_foliage, kept))
 
 
 def in_leaf(recipe: Recipe, before: Stand | None, after: Stand) -> Stand:
@@ -79,9 +90,7 @@ def in_leaf(recipe: Recipe, before: Stand | None, after: Stand) -> Stand:
     if before is None or all(has_foliage(cohort.string) for cohort in after.cohorts):
         return after
     pairs = zip(_stages(recipe, before, after), after.cohorts, strict=True)
-    return after.with_strings(
-        [last_in_leaf([*(s.string for s in own), c.string]) for own, c in pairs]
-    )
+    return after.with_strings([before_the_fall(own, c.string)[0] for own, c in pairs])
 
 
 def _after_stage(stages: list[Stage], phase: str, before: LString) -> LString:

@@ -40,10 +40,10 @@ OF_A_STAND = {
 }
 QUANTITIES = OF_A_TREE | OF_A_STAND
 _SIZES: dict[str, dict[str, float]] = {
-    "m": {"m": 1, "cm": 0.01, "mm": 1e-3, "ft": 0.3048},
+    "m": {"m": 1, "cm": 0.01, "mm": 1e-3, "ft": 0.3048, "in": 0.0254},
     "kg": {"kg": 1, "g": 1e-3},
     "m2": {"m2": 1, "cm2": 1e-4},
-    "mg ha": {"mg ha": 1, "t ha": 1},
+    "mg ha": {"mg ha": 1, "t ha": 1, "kg ha": 1e-3},
 }
 _SD = re.compile(r"\b(?:s ?d|std? ?dev|std|standard deviation)\b(?: of\b)?")
 _ROLES = {
@@ -64,13 +64,18 @@ class Observations:
     sd: Floats
 
 
+def _words(text: str) -> str:
+    return re.sub(r"^lai\b", "leaf area index", plain_words(text.replace("%", " percent ")))
+
+
 def quantity_named(text: str) -> tuple[str, float] | None:
     """The quantity that a text like `DBH (cm)` names, and the size of its unit."""
-    words = plain_words(text)
+    words = _words(text)
     for name, unit in QUANTITIES.items():
         bare = name.replace("_", " ").removesuffix(f" {unit}")
-        found = re.fullmatch(rf"{bare}(?: (?:dry )?mass)?(?: (.*))?", words)
-        if found and (size := {"": 1, unit: 1, **_SIZES.get(unit, {})}.get(found[1] or "")):
+        found = re.fullmatch(rf"{bare}(?: (?:dry )?mass)?(?: (?:in )?(.*))?", words)
+        others = {"percent": 0.01} if name == "crown_ratio" else _SIZES.get(unit, {})
+        if found and (size := {"": 1, unit: 1, **others}.get(found[1] or "")):
             return name, size
     return None
 
@@ -94,7 +99,7 @@ def _is_header(cells: list[str]) -> bool:
 
 def _sd_columns(table: Table) -> dict[int, str]:
     """For each column of standard deviations, what else its header says."""
-    words = enumerate(map(plain_words, table.header))
+    words = enumerate(map(_words, table.header))
     return {
         column: " ".join(_SD.sub("", text).split()) for column, text in words if _SD.search(text)
     }
@@ -124,7 +129,7 @@ def _warn_of_unused(table: Table, used: set[int]) -> None:
 
 
 def _row_quantity(table: Table, row: int, text: str, unit: str) -> tuple[str, float]:
-    repeated = plain_words(text).endswith(plain_words(unit))
+    repeated = _words(text).endswith(_words(unit))
     if named := quantity_named(f"{text} {unit}") or (quantity_named(text) if repeated else None):
         return named
     raise table.error(
@@ -189,7 +194,9 @@ def read_observations(path: Named) -> Observations:
         table := next(filter(None, (read_table(sheet, _is_header) for sheet in sheets)), None)
     ) is None:
         remedy = "Give a header like 'age, quantity, value, sd', or 'age, height (m), dbh (cm)'."
-        raise InputError(sheets[0].line(1), "found no table of observations", remedy)
+        remedy += f"\nAges are in years. The quantities are: {', '.join(QUANTITIES)}."
+        cause = "found no table of observations: no header has both an age and a known quantity"
+        raise InputError(sheets[0].line(1), cause, remedy)
     found = _columns(list(table.header))
     rows, all_read = (_long if {"quantity", "value"} <= set(found) else _wide)(table, found)
     kept = np.flatnonzero(np.isfinite(all_read.value))

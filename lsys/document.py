@@ -72,6 +72,9 @@ def read_assignment(place: Place) -> Assignment:
     if not parts:
         remedy = "Write name = value, with a comma or a new line before the next."
         raise InputError(place, f"expected a name and a value, found {quoted(place.text)}", remedy)
+    if parts[2] and re.fullmatch(r"[-+].*%\s*", parts[3]):
+        remedy = "Write 1.25 or 125 % for a quarter more, and 0.75 for a quarter less."
+        raise InputError(place.part(*parts.span(3)), "*= takes a factor, not a change", remedy)
     return Assignment(place.part(*parts.span(1)), place.part(*parts.span(3)), bool(parts[2]))
 
 

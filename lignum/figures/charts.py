@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from bridge.view import TreeView
-from lignum.observations import QUANTITIES, Observations, over_time
+from lignum.observations import OF_A_STAND, QUANTITIES, Observations, over_time
 from lignum.runs.result import Result
 from lignum.stands.tables import by_year
 
@@ -69,7 +69,8 @@ def draw_growth(
             measured = f"{name}, measured".removeprefix("simulated, ")
             axes.errorbar(*points, fmt="o", color=colour, mfc="white", capsize=3, label=measured)
     axes.set_ylim(bottom=0)
-    tidy(axes, "age (years)", label)
+    is_mean = len(result._stand) > 1 and not set(curves) & set(OF_A_STAND)
+    tidy(axes, "age (years)", "mean " * is_mean + label)
 
 
 def draw_carbon(axes: Axes, result: Result) -> None:

@@ -43,6 +43,13 @@ def model_of(result: Result, stand: Stand, *, from_above: bool = False) -> tuple
     return joined(models), len(trees)
 
 
+def _label_map(axes: Axes, west: float, south: float) -> None:
+    east, north = (
+        f"m from {n} = {at:.10g}" if at else "m" for n, at in (("x", west), ("y", south))
+    )
+    axes.set(aspect="equal", xlabel=f"west to east ({east})", ylabel=f"south to north ({north})")
+
+
 def draw_crowns(axes: Axes, result: Result) -> None:
     """Each living crown as a disc of its greatest reach, with the tallest on top."""
     last, (x, y) = result._steps[-1].summary, (result._stand.column(axis) for axis in "xy")
@@ -63,8 +70,8 @@ def draw_crowns(axes: Axes, result: Result) -> None:
     axes.add_collection(discs)
     axes.figure.colorbar(discs, ax=axes, label="height (m)", shrink=0.8)
     room = across.max(initial=1) * 0.6
-    axes.set(xlim=(-room, np.ptp(x) + room), ylim=(-room, np.ptp(y) + room), aspect="equal")
-    axes.set(xlabel="west to east (m)", ylabel="south to north (m)")
+    axes.set(xlim=(-room, np.ptp(x) + room), ylim=(-room, np.ptp(y) + room))
+    _label_map(axes, x.min(), y.min())
 
 
 def draw_ground_light(axes: Axes, result: Result) -> None:
@@ -89,18 +96,19 @@ def draw_ground_light(axes: Axes, result: Result) -> None:
         x[alive] - west, y[alive] - south, size, "white" if maps else "#356b2a", linewidths=0
     )
     axes.scatter(x[~alive] - west, y[~alive] - south, size, "#e4572e", marker="x", linewidths=0.6)
-    axes.set(aspect="equal", xlabel="west to east (m)", ylabel="south to north (m)")
+    _label_map(axes, west, south)
 
 
 def overview(result: Result, portrait: portraits.Portrait) -> Figure:
     figure, years = Figure((12, 8.5), layout="constrained"), result.stand
+    ages = np.minimum(years["year"], result._ages[-1])
     grid = figure.add_gridspec(2, 6, height_ratios=[2.5, 1])
     portraits.draw(figure.add_subplot(grid[0, :3]), portrait)
     draw_ground_light(figure.add_subplot(grid[0, 3:]), result)
     for number, (label, curves) in enumerate(_CURVES.items()):
         axes = figure.add_subplot(grid[1, 2 * number : 2 * number + 2])
         for (column, name), colour in zip(curves.items(), ("#2d6cb0", "#b5803a"), strict=False):
-            axes.plot(years["year"], years[column], ".-", color=colour, label=name)
+            axes.plot(ages, years[column], ".-", color=colour, label=name)
         axes.set_ylim(bottom=0)
         tidy(axes, "age (years)", label)
     return figure

@@ -42,6 +42,7 @@ class Table:
     lines: Sequence[int]
     separator: str
     ends_early: bool = False  # whether the last row has fewer cells than any before it
+    margins: Sequence[tuple[int, Sequence[str]]] = ()  # lines and cells of the rows with no number
 
     def error(self, row: int, cause: str, remedy: str) -> InputError:
         return InputError(self.source.line(self.lines[row]), cause, remedy)
@@ -107,11 +108,15 @@ class Table:
             value = float(plain.replace("," if mark == "." else ".", "").replace(",", "."))
             if math.isfinite(value):
                 return value
-        if plain.lower() in _MISSING:
+        if is_missing(plain):
             return math.nan
         cause = f"{quoted(text)} under {quoted(self.header[column])} is no number"
         remedy = f"Write it like 12{mark}5, or leave the cell empty."
         raise self.error(self.texts(column).index(text), cause, remedy)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
 
 
 def _tidied(text: str) -> str:
@@ -209,11 +214,15 @@ def _trimmed(table: Table, widths: list[int]) -> Table:
         return table.only([])
     header, first, last = list(table.header), numeric[0], numeric[-1]
     for column, unit in enumerate(table.rows[0] if first else ()):
-        header[column] += f" ({unit.strip('()[]')})" * bool(unit.strip("()[]-"))
+        header[column] += f" ({unit.strip('()[]')})" * (not is_missing(unit.strip("()[]")))
     for column, statistic in enumerate(table.rows[1] if first > 1 else ()):
         header[column] += f" {statistic}" * (statistic.lower() in ("min", "max", "std"))
     ends_early = last > first and widths[last] < min(widths[row] for row in numeric[:-1])
-    return replace(table.only(range(first, last + 1)), header=header, ends_early=ends_early)
+    margins = [
+        (table.lines[n], table.rows[n]) for n in (*range(first), *range(last + 1, len(widths)))
+    ]
+    body = table.only(range(first, last + 1))
+    return replace(body, header=header, ends_early=ends_early, margins=margins)
 
 
 def _with_upper_halves(cells: list[str], above: list[str]) -> list[str]:

@@ -68,6 +68,12 @@ def is_run(path: str | os.PathLike[str]) -> bool:
     return _record(Path(path)) is not None
 
 
+def require_not_of_a_run(path: Path) -> None:
+    """Refuse to write over one of a run's own tables."""
+    if path.name.lower() in TABLES and is_run(path.parent):
+        raise InputError(str(path), "this is one of the run's own tables", "Choose another name.")
+
+
 def require_free(path: Path, *, force: bool) -> None:
     """Refuse a place where a new run would destroy something."""
     if not os.path.lexists(path):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bridge.management import Operation
+from bridge.rows import line_numbers
 from bridge.stand import Stand
 from lignum.catalogue import MAX_GRAMMAR_BYTES, Named
 from lignum.files.text import decode, read_bytes
@@ -136,7 +137,7 @@ def require_possible(
     operations: Sequence[Operation], source: Source, stand: Stand, age: Fraction
 ) -> None:
     """Refuse what cannot be done to a stand that starts at this `age`."""
-    trees = len(stand)
+    trees, x, y = len(stand), stand.column("x"), stand.column("y")
     for operation in operations:
         place = source.line(operation.line)
         if max(operation.trees, default=0) >= trees:
@@ -148,5 +149,8 @@ def require_possible(
         if trees == 1 and (operation.share < 1 or operation.every or operation.leave is not None):
             cause = "one tree cannot be thinned, even among its copies"
             raise InputError(place, cause, "Grow distinct trees, with --grid or --stand.")
+        if operation.every and line_numbers(x, y, operation.order) is None:
+            cause = f"the trees do not stand in clear {operation.order}s"
+            raise InputError(place, cause, "Name the trees instead, like 'fell trees 3, 7'.")
         if operation.leave is not None and not stand.plots:
             raise InputError(place, "these trees share no ground", "Give its size with --plot.")

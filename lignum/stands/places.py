@@ -3,18 +3,19 @@
 import numbers
 import os
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from bridge.plots import REACH, Layout
-from lignum.catalogue import Named
-from lignum.files.spreadsheet import Table, plain_words, read_table
+from lignum.catalogue import Named, builtin_names
+from lignum.files.spreadsheet import Table, is_missing, plain_words, read_table
 from lignum.files.text import read_bytes
 from lignum.files.workbook import texts_in
 from lignum_core.arrays import Floats
-from lsys.errors import InputError, Place, quoted
+from lsys.errors import InputError, InputWarning, Place, quoted
 
 MAX_TREES = 1_000_000
 _LIMITS = {"--spacing": (0.05, 1e4), "--plot": (0.05, 5e4), "--grid": (1, MAX_TREES)}
@@ -33,7 +34,8 @@ _METRES = {
 _PLACE = r"(?:coord(?:inate)?s?|pos(?:ition)?|utm|point)"
 _COORDINATE = rf"(?:{_PLACE} ?)?(?:%s)(?: ?{_PLACE})?(?: (?:in )?(\w+))?"
 _COLUMNS = {"x": _COORDINATE % "x|east(?:ing)?", "y": _COORDINATE % "y|north(?:ing)?"}
-_SPECIES = r"(?:tree )?(?:species|spp?)(?: name| file)?"
+_SPECIES = r"(?:tree )?(?:species|spp?|taxon)(?: name| file)?"
+_NO_PLACE = "x or y is missing or too large", "Give both, in metres."
 
 Pair = str | float | tuple[float, float]
 
@@ -109,6 +111,30 @@ def _require_apart(places: Places, table: Table) -> None:
         raise table.error(row, cause, "Remove one, or move it. x and y are in metres, not degrees.")
 
 
+def _species_column(table: Table) -> int | None:
+    names = [name.partition(" (")[0] for name in table.header]
+    found = _matching(list(table.header), _SPECIES) or _matching(names, _SPECIES)
+    named = [column for column, _ in found]
+    if len(named) > 1:
+        raise table.header_error("two columns name the species", "Keep one.")
+    known = set(map(plain_words, builtin_names()))
+    for column, name in enumerate(() if named else table.header[:1000]):
+        cells = {plain_words(row[column]) for row in table.rows[:1000]}
+        if cells & known or any(cell.endswith(" lsys") for cell in cells):
+            text = f"the column {quoted(name)} is not used; head it 'species' to grow what it names"
+            warnings.warn(InputWarning(f"{table.source.name}: {text}"), stacklevel=1)
+    return named[0] if named else None
+
+
+def _require_no_lost_tree(table: Table, place: tuple[int, int], species: int | None) -> None:
+    """A first or last row with no number is a tree, and no note, if it has a label or a species."""
+    for line, cells in table.margins:
+        is_named = species is not None and not is_missing(cells[species])
+        is_labelled = bool(re.fullmatch(r"\S*\d\S*|NA|\?", cells[0]))
+        if all(is_missing(cells[column]) for column in place) and (is_named or is_labelled):
+            raise InputError(table.source.line(line), *_NO_PLACE)
+
+
 def read_stand_file(path: Named) -> Places:
     """A table with the columns x, y and perhaps species."""
     sheets = texts_in(read_bytes(Path(path), "stand file"), os.fspath(path))
@@ -123,14 +149,10 @@ def read_stand_file(path: Named) -> Places:
     (east, x_unit), (north, y_unit) = _coordinate(table, "x"), _coordinate(table, "y")
     x, y = table.numbers([east, north])
     x, y = x * x_unit, y * y_unit
-    for row in np.flatnonzero(~(np.maximum(np.abs(x), np.abs(y)) <= _FARTHEST))[:1].tolist():
-        raise table.error(row, "x or y is missing or too large", "Give both, in metres.")
-    named = _matching(list(table.header), _SPECIES)
-    if len(named) > 1:
-        raise InputError(
-            source.line(table.header_line), "two columns name the species", "Keep one."
-        )
-    places = Places(x, y, table.texts(named[0][0]) if named else [""] * len(x), table)
+    table.require(np.maximum(np.abs(x), np.abs(y)) <= _FARTHEST, *_NO_PLACE)
+    species = _species_column(table)
+    _require_no_lost_tree(table, (east, north), species)
+    places = Places(x, y, [""] * len(x) if species is None else table.texts(species), table)
     _require_apart(places, table)
     return places
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.clock import Clock
-from bridge.plots import Layout
+from bridge.plots import Layout, Rows
 from bridge.species import Species, host_of
 from bridge.stand import Stand, each_tree
 from bridge.state import first_string, require_trees, stage_of, step_of
@@ -148,6 +148,13 @@ def _require_ground(x: np.ndarray, y: np.ndarray, layout: Layout) -> None:
     if layout.size and any(span >= side for span, side in zip(spans, layout.size, strict=True)):
         cause = f"the trees span {spans[0]:g} by {spans[1]:g} m, and do not fit within their ground"
         raise InputError("--plot", cause, "Give them more ground than that.")
+    if layout.wraps and not layout.size:
+        own, square = (
+            np.prod(Rows.of(x, y, turned=turned).with_growing_space()) for turned in (True, False)
+        )
+        if square > 1.1 * own:
+            text = "--wrap: the rows lie askew, so the plot has bare corners, and is "
+            warnings.warn(InputWarning(f"{text}{1 - own / square:.0%} empty"), stacklevel=1)
 
 
 def plant(

@@ -94,6 +94,7 @@ def year_row(year: Sequence[Measures], ground: Ground) -> dict[str, float]:
         **_heights(last, ground),
         "harvest_mg_ha": harvest / 1e3,
         **_light(year, ground),
+        "area_ha": ground.hectares,
     }
 
 

@@ -49,6 +49,7 @@ _LOOSE = 0.2  # a standard error of this share of the bounds is most of a flat p
 _TRADING = 0.95
 _WORSE = 0.1  # SD
 _AT_A_BOUND = 0.01
+_FAR_OFF = 8  # times; a wrong unit is ten at least
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,17 @@ def _warn_of_a_poor_fit(model: _Model, fit: Fit, earlier: float, misfit: float) 
         warnings.warn(InputWarning(text), stacklevel=1)
 
 
+def _warn_of_misfits(observed: Observations, fitted: Floats) -> None:
+    for name in dict.fromkeys(observed.quantity):
+        own = np.array(observed.quantity) == name
+        theirs, ours = observed.value[own].sum(), fitted[own].sum()
+        if theirs > 0 and not 1 / _FAR_OFF < ours / theirs < _FAR_OFF:
+            text = f"the observed {name} is {theirs / own.sum():.3g} on average, and the fitted "
+            text += f"{ours / own.sum():.3g}; check its unit"
+            text += ", and that a whole age is after leaf fall" * (name == "foliage_kg")
+            warnings.warn(InputWarning(text), stacklevel=1)
+
+
 def _calibration(model: _Model, fit: Fit) -> Calibration:
     import pandas as pd
 
@@ -163,6 +175,7 @@ def _calibration(model: _Model, fit: Fit) -> Calibration:
     scaled = (np.array([before, after]) - observed.value) / sd
     earlier, misfit = np.sqrt((scaled**2).mean(axis=1)).tolist()
     _warn_of_a_poor_fit(model, fit, earlier, misfit)
+    _warn_of_misfits(observed, after)
     return Calibration(pd.DataFrame(parameters), pd.DataFrame(residuals), earlier, misfit, None)
 
 

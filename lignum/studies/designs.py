@@ -93,9 +93,21 @@ def _values(name: str, given: object) -> list[str]:
     return values
 
 
+def _require_unset(names: Iterable[str], base: Trial, species: Species) -> None:
+    """A value replaces whatever another option gave the same name; a factor scales it."""
+    for name in names:
+        if is_spacing(name, species) and base.spacing:
+            raise InputError("--vary", "spacing is given by --spacing as well", "Leave one out.")
+        pattern = rf"\s*{re.escape(name)}\s*\*?="
+        flags = re.IGNORECASE if name in SETTINGS else 0
+        if any(re.match(pattern, text, flags) for text in base.overrides):
+            raise InputError("--vary", f"{name} is given by --set as well", "Leave one out.")
+
+
 def read_lists(varied: Varied, files: Files, base: Trial, species: Species) -> dict[str, list[str]]:
     """`NAME=V1,V2` for each name. A value that cannot be used fails only its own runs."""
     lists = {n: _values(n, given) for n, given in _by_name(varied, species, "--vary").items()}
+    _require_unset((name for name in lists if not name.endswith("*")), base, species)
     if "site.weather" in lists and files.weather is not None:
         raise InputError("--weather", "it would replace the varied weather", "Leave it out.")
     for name in lists.keys() & {"site.weather", "light.gap"}:
@@ -183,7 +195,9 @@ def require_usable(
             try:
                 own = files.gather(trial.species, trial.overrides).require_species()
             except InputError as error:
-                raise InputError(option, error.cause, error.remedy) from None
+                cause = f"with {span.name}={span.text(end)}, {error.cause}"
+                bounds = f" Or give bounds: {span.label}=LOW:HIGH." * span.name.endswith("*")
+                raise InputError(option, cause, error.remedy + bounds) from None
             ends.append((own.parameters, own.grammar.parameters, spacing_text(trial.spacing)))
         if ends[0] == ends[1]:
             cause = f"{span.label} is the same at both ends, as a 0 is when it is scaled"

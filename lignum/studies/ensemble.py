@@ -88,7 +88,7 @@ def _table(
     """A row for each trial that is done. A varied name that is also a measure gets `varied_`."""
     each = len(trials) // len(choices)
     rows = [(choices[n // each], t, done[t]) for n, t in enumerate(trials) if t in done]
-    measures = list(next((outcome.values for outcome in done.values() if outcome.values), ()))
+    measures = dict.fromkeys(name for outcome in done.values() for name in outcome.values)
     columns: dict[str, list[object]] = {}
     for name in dict.fromkeys(name for choice in choices for name in choice):
         title = f"varied_{name}" if name in (*measures, "seed", "error") else name

@@ -5,20 +5,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from bridge.view import TreeView
-from lignum.observations import OF_A_TREE, mean_of_trees, over_time
+from lignum.observations import OF_A_STAND, OF_A_TREE, mean_of_trees, over_time
 from lignum.runs.result import Result
 from lignum.studies.trials import Values
 from lignum_core.parameters import CARBON_FRACTION
 
 OF_THE_WOOD = ("sapwood_kg", "foliage_per_sapwood", "shoot_foliage_per_sapwood", "low_reach_m")
-FINAL_QUANTITIES = (*OF_A_TREE, "sapwood_kg")
+FINAL_QUANTITIES = (*OF_A_TREE, "sapwood_kg", *OF_A_STAND)
 _LOWEST_WHORL = 0.5  # m
+
+
+def _per_hectare(result: Result) -> Values:
+    """The last year's figures of a stand; a lone tree has none."""
+    names = OF_A_STAND if result._stand.plots else ()
+    return {name: float(over_time(result, name)[1][-1]) for name in names}
 
 
 def final_summary(result: Result) -> Values:
     """The last row of the summary. Of an axiom with several trees, it is their mean."""
     last = result._steps[-1].summary
-    return {name: (own[0] if len(own) == 1 else own.mean()).item() for name, own in last.items()}
+    row = {name: (own[0] if len(own) == 1 else own.mean()).item() for name, own in last.items()}
+    return row | _per_hectare(result)
 
 
 def _of_the_wood(result: Result) -> Values:
@@ -45,7 +52,8 @@ def _alive(result: Result) -> int:
 def final_quantities(result: Result) -> Values:
     last = result._steps[-1].summary
     sizes = {name: mean_of_trees(last, name) for name in OF_A_TREE}
-    return {"alive": _alive(result), **sizes, "sapwood_kg": _of_the_wood(result)["sapwood_kg"]}
+    sizes["sapwood_kg"] = _of_the_wood(result)["sapwood_kg"]
+    return {"alive": _alive(result), **sizes, **_per_hectare(result)}
 
 
 def key_of(quantity: str, age: float) -> str:

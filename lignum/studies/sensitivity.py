@@ -55,8 +55,6 @@ def _quantities(asked: str | Iterable[str] | None, method: str) -> list[str]:
     names = [asked] if isinstance(asked, str) else list(asked or ())
     names = [name.strip().lower() for text in names for name in text.split(",")]
     names = [(quantity_named(name) or [name])[0] for name in names]
-    for name in (name for name in names if name in OF_A_STAND):
-        raise InputError("--quantity", f"{name} is a stand's", "Give a quantity of a tree.")
     for name in (name for name in names if name not in FINAL_QUANTITIES):
         cause = f"unknown quantity {quoted(name)}"
         raise InputError("--quantity", cause, nearest(name, FINAL_QUANTITIES))
@@ -131,6 +129,8 @@ def sensitivity(
     spans = read_spans(names, setup.species, "--vary", change / 100)
     if method == "paired" and len(spans) < 2:
         raise InputError("--vary", "a pair takes two parameters", "Give at least two.")
+    for name in (name for name in quantities if name in OF_A_STAND and not setup.base.spacing):
+        raise InputError("--quantity", f"{name} is a stand's", "Give its --spacing.")
     require_usable(spans, setup.files, setup.base, setup.species, "--vary")
     design = METHODS[method](spans, samples, seed)
     require_few(design.size() * len(setup.seeds))

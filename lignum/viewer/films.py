@@ -9,7 +9,7 @@ import numpy as np
 from bridge.stand import Stand
 from bridge.view import TreeView
 from lignum.figures.model import Model, turtle_model
-from lignum.inspecting import chosen_trees, has_foliage
+from lignum.inspecting import before_the_fall, chosen_trees
 from lignum.runs.history import stands_of
 from lignum.runs.recipe import Recipe
 from lignum.runs.result import Result
@@ -81,11 +81,8 @@ def _replayed(result: Result, recipe: Recipe, book: RuleBook) -> Iterator[tuple[
         outcome = simulation.step(stand, watched=True)
         stand = _marked(next(stored)[2], recipe, outcome.stand) if stored else outcome.stand
         shown = [
-            next(
-                ((s.string, s.name) for s in reversed(stages) if has_foliage(s.string)),
-                (c.string, ""),
-            )
-            if not has_foliage(c.string) and np.array_equal(c.string.codes, again.string.codes)
+            before_the_fall(stages, c.string)
+            if np.array_equal(c.string.codes, again.string.codes)
             else (c.string, "")
             for stages, c, again in zip(
                 outcome.stages, stand.cohorts, outcome.stand.cohorts, strict=True

@@ -18,6 +18,7 @@ _STYLE = {
     "font.size": 8,
     "svg.fonttype": "none",
     "svg.hashsalt": "lignum",
+    "legend.loc": "upper left",
     "legend.labelspacing": 0.1,
     "legend.borderaxespad": 0.1,
 }

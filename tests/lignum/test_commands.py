@@ -46,6 +46,7 @@ def test_derive_options(command):
         (["run", "cottonwood", "--set", "wood.densty=400"], "Did you mean 'wood.density'"),
         (["run", "cottonwood", "--set", "vcmax=4"], "photosynthesis.vcmax"),
         (["run", "cottonwood", "--set", "light.voxel_size=0"], "out of range"),
+        (["run", "cottonwood", "--set", "wood.density*=+25%"], "a factor, not a change"),
         (["run", "cottonwood", "--years", "-1"], "out of range"),
         (["run", "cottonwood", "--from", "none.txt"], "none.txt"),
         (["run", "cottonwood", "--max-modules", "20"], "limit of 20"),

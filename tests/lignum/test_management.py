@@ -51,6 +51,50 @@ def test_thinning_takes_the_trees_that_it_names_and_books_their_wood(managed, pl
     assert result.stand.harvest_mg_ha[1] == pytest.approx(removed.sum() / 2)
 
 
+def surveyed(here, x, y):
+    (here / "s.csv").write_text("x,y\n" + "".join(f"{e},{n}\n" for e, n in zip(x, y, strict=True)))
+    return {"stand": "s.csv"}
+
+
+@pytest.mark.parametrize(
+    ("rows", "error", "stray"),
+    [
+        ([0, 3, 6], 0, -0.5),
+        ([0, 3, 6], 0, 0.9),
+        ([0, 3, 6], 0.25, 0),
+        ([0, 0.75, 2.25, 3], 0.04, 0),
+    ],
+)
+def test_rows_are_found_though_stems_stand_off_their_lines(managed, here, rows, error, stray):
+    x, y = (axis.ravel() for axis in np.meshgrid(np.arange(5.0), np.array(rows, float)))
+    y[2] += stray
+    x, y = np.random.default_rng(0).normal([x, y], error)
+    after = last(managed("age 1: thin every 2nd row", **surveyed(here, x, y)))
+    assert after.alive.tolist() == [1 - tree // 5 % 2 for tree in range(len(x))]
+
+
+def test_scattered_trees_have_no_rows(managed, here):
+    scattered = surveyed(here, *np.random.default_rng(0).uniform(0, 10, (2, 60)))
+    with pytest.raises(lignum.InputError, match=r"plan\.txt:1.*clear rows"):
+        managed("age 1: thin every 2nd row", **scattered)
+
+
+def test_a_stump_keeps_the_wood_below_the_cut(managed):
+    before = last(lignum.run("cottonwood", 2)).iloc[0]
+    after = last(managed("age 2: coppice at 9 m", 2, seed=0)).iloc[0]
+    assert after.stem_kg == pytest.approx(before.stem_kg)
+
+
+def test_a_mesh_has_the_trees_that_were_left_in_leaf(managed):
+    result = managed("age 1: fell trees 0", grid="2x1", spacing=2)
+    with pytest.raises(lignum.InputError, match="no wood"):
+        lignum.export(result, "felled.obj", tree=0)
+    unmanaged = lignum.run("cottonwood", 1, grid="2x1", spacing=2)
+    left, same = (lignum.export(own, "left.obj", tree=1).read_text() for own in (result, unmanaged))
+    assert left == same
+    lignum.view(result, out="left.html")
+
+
 def test_thinning_gives_the_rest_more_light(managed):
     options = {"grid": 4, "spacing": 1, "wrap": True}
     thinned, dense = (

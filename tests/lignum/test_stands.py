@@ -102,23 +102,65 @@ def test_map_coordinates_change_no_bit(grow):
     assert far.summary.stock_kgc.tolist() == near.summary.stock_kgc.tolist()
 
 
+@pytest.mark.parametrize("species", ["cottonwood", "sapling"])
+def test_an_unshaded_tree_on_a_plot_has_the_light_of_a_lone_one(species):
+    """At 20 m the stem is on a corner of the voxels, and at 20.2 m in the middle of one."""
+    alone, *on_plots = (
+        lignum.run(species, 1, spacing=spacing).summary.absorbed_mol[1]
+        for spacing in (None, 20, 20.2)
+    )
+    assert on_plots == pytest.approx([alone] * 2, rel=0.06)
+
+
+@pytest.mark.parametrize("row", ["A1,,,scots-pine", "A1,-,-,", "NA,NA,NA,NA", ",?,?,sapling"])
+@pytest.mark.parametrize("line", [2, 4])
+def test_a_first_or_last_tree_with_no_place_is_not_dropped(grow, row, line):
+    lines = ["id,x,y,species", "A2,1,1,", "A3,2,2,"]
+    lines.insert(line - 1, row)
+    with pytest.raises(lignum.InputError, match=f"csv:{line}:1: x or y is missing"):
+        grow("\n".join(lines), years=0)
+
+
+def test_notes_and_units_are_no_trees(grow):
+    result = grow("id,x,y,species\n,m,m,\nA2,1,1,\nA3,2,1,\nMeasured in 2020,,,\n", years=0)
+    assert (result.stand.stems[0], result.stand.area_ha[0]) == (2, pytest.approx(2e-4))
+
+
+def test_species_under_another_heading_are_pointed_out(grow):
+    with pytest.warns(lignum.InputWarning, match="'speices' is not used"):
+        grow("x,y,speices\n0,0,Scots pine\n1,1,\n", years=0)
+
+
+def test_wrapping_rows_that_lie_askew_is_pointed_out(grow):
+    rows = "".join(f"{i + j},{i - j}\n" for i in range(4) for j in range(4))
+    with pytest.warns(lignum.InputWarning, match="bare corners"):
+        grow("x,y\n" + rows, years=0, wrap=True)
+
+
+def test_no_output_replaces_a_table_of_the_run(grow, here):
+    grow("x,y\n0,0\n1,1\n", years=1, out="run")
+    table = (here / "run" / "stand.csv").read_text()
+    with pytest.raises(lignum.InputError, match="own tables"):
+        lignum.export("run", "run/stand.csv")
+    assert (here / "run" / "stand.csv").read_text() == table
+
+
 def test_species_shade_one_another(grow):
     ring = [(0.4 * np.cos(a), 0.4 * np.sin(a)) for a in np.arange(6) * np.pi / 3]
 
-    def in_the_middle(own, others, reach):
+    def in_the_middle(own, others, reach, years):
         rows = "".join(f"{reach * x},{reach * y},{others}\n" for x, y in ring)
         return (
-            grow(f"x,y,species\n0,0,{own}\n{rows}", own, 3)
+            grow(f"x,y,species\n0,0,{own}\n{rows}", own, years)
             .summary.query("tree == 0")
             .absorbed_mol.sum()
         )
 
-    # Young pines are short, so they must stand close to shade the sapling before it overtops them.
-    for own, others, near in (
-        ("scots-pine", "cottonwood-stand", 1),
-        ("sapling", "scots-pine", 0.5),
-    ):
-        assert in_the_middle(own, others, near) < 0.9 * in_the_middle(own, others, 30)
+    # Young pines are short, so they shade the sapling only from close by, until it overtops them.
+    cases = ("scots-pine", "cottonwood-stand", 1, 3), ("sapling", "scots-pine", 0.5, 1)
+    for own, others, near, years in cases:
+        in_the_open = in_the_middle(own, others, 30, years)
+        assert in_the_middle(own, others, near, years) < 0.9 * in_the_open
 
 
 @pytest.mark.parametrize("wrap", [False, True])

@@ -180,6 +180,42 @@ def test_an_sd_is_found_however_it_is_headed(here, header, row):
     assert (found.value[0], found.sd[0]) == pytest.approx((3.1, 0.5))
 
 
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("dbh (in)", 1.27),
+        ("DBH in cm", 0.5),
+        ("crown ratio (%)", 0.5),
+        ("LAI", 50),
+        ("biomass (kg/ha)", 0.05),
+    ],
+)
+def test_other_units_of_observations(here, name, value):
+    (here / "field.csv").write_text(f"age,{name}\n2,50\n")
+    assert read_observations("field.csv").value[0] == pytest.approx(value)
+
+
+def test_an_sd_in_per_cent_is_not_taken_for_metres(here):
+    (here / "field.csv").write_text("age,quantity,value,sd (%)\n1,height,1.6,10\n")
+    with pytest.raises(lignum.InputError, match="cannot be in 'percent'"):
+        read_observations("field.csv")
+
+
+def test_centimetres_under_a_bare_name_are_pointed_out(here):
+    (here / "field.csv").write_text("age,height,base diameter\n3,0.8,1.5\n")
+    with pytest.warns(lignum.InputWarning, match="base_diameter_m is 1.5 on average.*its unit"):
+        lignum.calibrate(PINE, "field.csv", {"q": (0, 0.2)}, seeds=1, workers=1)
+
+
+def test_the_sensitivity_of_a_stands_quantity():
+    """Stems per hectare go as the inverse square of the spacing."""
+    options = {"quantity": "stems_ha", "years": 1, "seeds": 2, "workers": 1}
+    with pytest.raises(lignum.InputError, match="is a stand's"):
+        lignum.sensitivity("cottonwood", **options)
+    effects = lignum.sensitivity("cottonwood", "spacing=1:4", spacing=2, **options)
+    assert effects.percent.tolist() == pytest.approx([-75, 300])
+
+
 def test_unused_columns_dead_trees_and_a_worse_fit_are_reported(here):
     (here / "field.csv").write_text("age,height,stem mas (g)\n3,0.8,20\n")
     fit, options = {"photosynthesis.unshaded_rate": (0, 0.1)}, {"seeds": 1, "workers": 1}

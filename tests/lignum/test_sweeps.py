@@ -83,6 +83,8 @@ def test_a_failed_run_is_a_row_and_its_text_is_no_formula(command, here):
         ({"vary": "internode=0,05,0,06"}, "decimal point"),
         ({"vary": ["internode=0.1", "internode*=2"]}, "given twice"),
         ({"vary": "wood.density=1,2"}, "no run succeeded"),
+        ({"vary": "wood.density=300,400", "set": "Wood.density*=2"}, "by --set as well"),
+        ({"vary": "spacing=1,2", "spacing": 3}, "by --spacing as well"),
         ({"seeds": 0}, "out of range"),
         ({"seeds": [1, 2]}, "not a whole number"),
         ({"seeds": 10**6, "vary": "wood.density=300,400"}, "the limit is"),
@@ -92,6 +94,13 @@ def test_a_failed_run_is_a_row_and_its_text_is_no_formula(command, here):
 def test_refusals(options, message):
     with pytest.raises(lignum.InputError, match=re.escape(message)):
         lignum.sweep("cottonwood", **{"years": 1, "workers": 1, **options})
+
+
+def test_a_sweep_of_spacings_has_figures_per_hectare():
+    rows = lignum.sweep("cottonwood", "spacing=1,2", years=1, workers=1)
+    assert rows.stems_ha.tolist() == pytest.approx([10_000, 2_500])
+    above_ground = rows.stem_kg + rows.branch_kg + rows.foliage_kg
+    assert rows.biomass_mg_ha.tolist() == pytest.approx(list(above_ground * [10, 2.5]))
 
 
 @pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "ftp://127.0.0.1:1"])

@@ -132,6 +132,7 @@ class Scene {
 
   // A hit on the nearest shape, or else the narrowest miss.
   pick(x, y) {
+    if (!this.frame) return null;
     const caster = new THREE.Raycaster();
     caster.setFromCamera({ x: (2 * x) / this.canvas.clientWidth - 1, y: 1 - (2 * y) / this.canvas.clientHeight }, this.camera);
     let best = { miss: NEAR_MISS, distance: Infinity };
