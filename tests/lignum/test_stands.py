@@ -145,22 +145,31 @@ def test_no_output_replaces_a_table_of_the_run(grow, here):
     assert (here / "run" / "stand.csv").read_text() == table
 
 
-def test_species_shade_one_another(grow):
-    ring = [(0.4 * np.cos(a), 0.4 * np.sin(a)) for a in np.arange(6) * np.pi / 3]
+def in_a_ring(own, others, radius):
+    ring = [(radius * np.cos(a), radius * np.sin(a)) for a in np.arange(6) * np.pi / 3]
+    return f"x,y,species\n0,0,{own}\n" + "".join(f"{x},{y},{others}\n" for x, y in ring)
 
-    def in_the_middle(own, others, reach, years):
-        rows = "".join(f"{reach * x},{reach * y},{others}\n" for x, y in ring)
-        return (
-            grow(f"x,y,species\n0,0,{own}\n{rows}", own, years)
-            .summary.query("tree == 0")
-            .absorbed_mol.sum()
-        )
 
-    # Young pines are short, so they shade the sapling only from close by, until it overtops them.
-    cases = ("scots-pine", "cottonwood-stand", 1, 3), ("sapling", "scots-pine", 0.5, 1)
-    for own, others, near, years in cases:
-        in_the_open = in_the_middle(own, others, 30, years)
-        assert in_the_middle(own, others, near, years) < 0.9 * in_the_open
+def test_broadleaves_shade_a_pine(grow):
+    near, far = (
+        grow(in_a_ring("scots-pine", "cottonwood-stand", radius), "scots-pine", 3)
+        .summary.query("tree == 0")
+        .absorbed_mol.sum()
+        for radius in (0.4, 12)
+    )
+    assert near < 0.9 * far
+
+
+def test_needles_shade_a_broadleaf(grow):
+    """The cutting is shorter than the pines, and in its first step has the same leaves in both."""
+    near, far = (
+        grow(in_a_ring("cottonwood", "scots-pine", radius), years=1, set={"cutting_length": 0.02})
+        .summary.query("tree == 0 and step == 1")
+        .iloc[0]
+        for radius in (0.4, 12)
+    )
+    assert near.leaf_area_m2 == far.leaf_area_m2
+    assert near.absorbed_mol < 0.97 * far.absorbed_mol
 
 
 @pytest.mark.parametrize("wrap", [False, True])
