@@ -29,17 +29,21 @@ FOLDER = Path(os.environ.get("LIGNUM_REFERENCE", Path(__file__).resolve().parent
 Row = tuple[str, str, float]  # the work, what was measured, and the ratio
 
 
-@cache
-def yardstick() -> float:
+def measure_yardstick() -> float:
     """Y in seconds, which carries the times of the authors' C++ to this machine."""
     script = FOLDER / "baselines" / "plain_lsystems.py"
-    outputs = (subprocess.check_output([sys.executable, script], text=True) for _ in range(2))
-    return min(sum(map(float, re.findall(r"([\d.]+) s", output))) for output in outputs)
+    output = subprocess.check_output([sys.executable, script], text=True)
+    return sum(map(float, re.findall(r"([\d.]+) s", output)))
+
+
+@cache
+def yardstick() -> float:
+    return min(measure_yardstick(), measure_yardstick())
 
 
 # Each part, with the target of each of its rows
 PARTS: dict[str, tuple[Callable[[], Iterator[Row]], list[str]]] = {
-    "tree": (lambda: tree.rows(FOLDER, yardstick()), ["≥ 1000", "", ""]),
+    "tree": (lambda: tree.rows(FOLDER, measure_yardstick), ["≥ 1000", "", ""]),
     "rays": (lambda: rays.rows(FOLDER, yardstick()), ["≥ 1000", "≥ 1000", "≥ 1"]),
     "derivation": (lambda: derivation.rows(FOLDER), ["≥ 5"] * 3),
     "photosynthesis": (lambda: photosynthesis.rows(FOLDER, yardstick()), ["≥ 10"]),

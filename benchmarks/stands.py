@@ -5,18 +5,12 @@ The edges wrap, so that the trees are alike in all sizes of stand.
 
 import hashlib
 import json
-import resource
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
 from typing import Any
 
-
-def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** (
-        20 if sys.platform == "darwin" else 10
-    )
+from usage import peak_megabytes, usage_of
 
 
 def grow(side: int, threads: int) -> dict[str, Any]:
@@ -33,7 +27,7 @@ def grow(side: int, threads: int) -> dict[str, Any]:
 
 def measured(side: int, threads: int = 1) -> dict[str, Any]:
     line = [sys.executable, __file__, str(side), str(threads)]
-    return json.loads(subprocess.check_output(line))
+    return json.loads(usage_of(line).output)
 
 
 def threads() -> Iterator[tuple[str, str, float]]:

@@ -1,17 +1,19 @@
 """One cottonwood: its speed against the authors' C++, and where its time goes."""
 
-import os
 import pkgutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
+
+from timing import seconds
+from usage import usage_of
 
 import lignum
 
@@ -21,14 +23,17 @@ SAME_LIGHT = {"light.sky": "18x36", "light.voxel_size": 0.2}
 REPEATS = 5
 
 
-def warm_seconds(years: int, overrides: dict[str, object], weather: Path) -> float:
-    """The least CPU time of a run on one thread, reading the species and the weather included."""
-    times = []
-    for _ in range(REPEATS):
-        start = time.process_time()
-        lignum.run("cottonwood", years, weather=weather, set=overrides, threads=1)
-        times.append(time.process_time() - start)
-    return min(times)
+def warm_seconds(
+    years: int, overrides: dict[str, object], weather: Path, yardstick: Callable[[], float]
+) -> tuple[float, float]:
+    """The least CPU times of our run on one thread, and of the C++.
+
+    Ours includes reading the species and the weather. It takes turns with the yardstick, so that
+    both meet the same load on the host.
+    """
+    grow = partial(lignum.run, "cottonwood", years, weather=weather, set=overrides, threads=1)
+    ours, yardsticks = zip(*((seconds(grow, 2), yardstick()) for _ in range(REPEATS)), strict=True)
+    return min(ours), CPP_IN_YARDSTICKS * min(yardsticks)
 
 
 def whole_command(overrides: dict[str, object], weather: Path) -> tuple[float, float]:
@@ -37,12 +42,7 @@ def whole_command(overrides: dict[str, object], weather: Path) -> tuple[float, f
         line = [sys.executable, "-m", "lignum", "run", "cottonwood", "--years", "3"]
         line += ["--threads", "1", "--weather", str(weather), "--out", folder]
         line += [f"--set={name}={value}" for name, value in overrides.items()]
-        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {' '.join(line)}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return usage.ru_utime + usage.ru_stime, megabytes
+        return usage_of(line)[:2]
 
 
 def same_segments(weather: Path) -> tuple[dict[str, object], int]:
@@ -63,18 +63,15 @@ def same_leaves(weather: Path) -> tuple[int, int]:
     return years, summary.segments[summary.year == years].iloc[-1]
 
 
-def rows(folder: Path, yardstick: float) -> Iterator[tuple[str, str, float]]:
-    weather, theirs = (
-        folder / "data" / "weather" / "new_franklin.dat",
-        CPP_IN_YARDSTICKS * yardstick,
-    )
+def rows(folder: Path, yardstick: Callable[[], float]) -> Iterator[tuple[str, str, float]]:
+    weather = folder / "data" / "weather" / "new_franklin.dat"
     (overrides, segments), (years, older) = same_segments(weather), same_leaves(weather)
-    warm = warm_seconds(3, overrides, weather)
+    warm, theirs = warm_seconds(3, overrides, weather, yardstick)
     work = f"three-year cottonwood, {segments:,} segments, warm"
     yield work, f"{warm:.3f} s against {theirs:.0f} s for the C++", theirs / warm
     whole, megabytes = whole_command(overrides, weather)
     yield "the same as a whole command", f"{whole:.2f} s, {megabytes:.0f} MB", theirs / whole
-    warm = warm_seconds(years, dict(SAME_LIGHT), weather)
+    warm, theirs = warm_seconds(years, dict(SAME_LIGHT), weather, yardstick)
     work = f"{years} years, as much leaf area as the C++, {older:,} segments"
     yield work, f"{warm:.2f} s", theirs / warm
 
@@ -100,7 +97,7 @@ STAGES = {
 
 def shares_of_time(years: int) -> dict[str, float]:
     """Each stage's own time, without that of the stages that it calls."""
-    seconds: Counter[str] = Counter()
+    times: Counter[str] = Counter()
     within: list[str] = []
 
     def timed(stage: str, function: Callable[..., Any]) -> Callable[..., Any]:
@@ -111,8 +108,8 @@ def shares_of_time(years: int) -> dict[str, float]:
                 return function(*arguments, **options)
             finally:
                 spent = time.process_time() - start
-                seconds[within.pop()] += spent
-                seconds.subtract(dict.fromkeys(within[-1:], spent))
+                times[within.pop()] += spent
+                times.subtract(dict.fromkeys(within[-1:], spent))
 
         return call
 
@@ -122,7 +119,7 @@ def shares_of_time(years: int) -> dict[str, float]:
             patches.enter_context(patch(name, timed(stage, pkgutil.resolve_name(name))))
         for seed in range(REPEATS):
             lignum.run("cottonwood", years, seed=seed, threads=1)
-    return {stage: seconds[stage] / seconds.total() for stage in STAGES}
+    return {stage: times[stage] / times.total() for stage in STAGES}
 
 
 def profile() -> Iterator[tuple[str, str, float]]:

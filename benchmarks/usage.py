@@ -1,0 +1,33 @@
+"""The CPU time and the peak memory of a command.
+
+A process inherits the peak of the one that starts it, so a small one stands between the two.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+from typing import NamedTuple
+
+
+class Usage(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def peak_megabytes(of: int = resource.RUSAGE_SELF) -> float:
+    return resource.getrusage(of).ru_maxrss / 2 ** (20 if sys.platform == "darwin" else 10)
+
+
+def usage_of(line: list[str]) -> Usage:
+    return Usage(*json.loads(subprocess.check_output([sys.executable, __file__, *line])))
+
+
+if __name__ == "__main__":
+    done = subprocess.run(sys.argv[1:], capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak = peak_megabytes(resource.RUSAGE_CHILDREN)
+    print(json.dumps(Usage(used.ru_utime + used.ru_stime, peak, done.stdout)))
