@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from lignum.figures import charts
 from lignum.runs.result import Result
 
-_LEFT, _RIGHT = 0.19, 0.97
+_LEFT, _RIGHT = 0.22, 0.97
 _STYLE = {
     "font.size": 8,
     "svg.fonttype": "none",
