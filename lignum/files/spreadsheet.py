@@ -175,7 +175,8 @@ def _is_numeric(cells: Iterable[str]) -> bool:
 def _is_footer(cells: list[str]) -> bool:
     """A row of totals, or a credit with its years."""
     is_total = cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
-    return is_total or bool(re.search(r"(?i)\(c\)\s|©|\bcopyright\b", cells[0]))
+    is_credit = re.search(r"(?i)\(c\)\s|©|\bcopyright\b", cells[0]) and not any(cells[2:])
+    return is_total or bool(is_credit)
 
 
 def _body(

@@ -126,6 +126,10 @@ def test_notes_and_units_are_no_trees(grow):
     assert (result.stand.stems[0], result.stand.area_ha[0]) == (2, pytest.approx(2e-4))
 
 
+def test_a_label_with_a_bracketed_c_is_no_credit(grow):
+    assert grow("id,x,y\nrow (b) 1,0,0\nrow (c) 1,1,1\n", years=0).stand.stems[0] == 2
+
+
 def test_species_under_another_heading_are_pointed_out(grow):
     with pytest.warns(lignum.InputWarning, match="'speices' is not used"):
         grow("x,y,speices\n0,0,Scots pine\n1,1,\n", years=0)
