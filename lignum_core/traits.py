@@ -53,7 +53,9 @@ class Traits:
     sapwood_upkeep: float = _trait(
         "dry mass that a volume of sapwood respires", "kg/m3/yr", (0, 100), 10
     )
-    roots_per_leaf: float = _trait("fine roots for such a leaf area", "g/m2", (1, 1000), 60)
+    roots_per_leaf: float = _trait(
+        "fine roots for a leaf area", "g/m2", (1, 1000), 90, "Jackson et al. 1997"
+    )
 
 
 Values = Mapping[str, Any]
@@ -77,9 +79,9 @@ def _vcmax(values: Values) -> float:
     return float(when_young * max(values["traits.leaf_life"], 1) ** -values["traits.leaf_ageing"])
 
 
-def _per_leaf_area(values: Values, trait: str) -> float:
-    """Return what a m² of leaf needs, from a `trait` that is stated for `USUAL_VCMAX`."""
-    return float(values[trait] * values["photosynthesis.vcmax"] / USUAL_VCMAX)
+def _huber_value(values: Values) -> float:
+    """Return the cm² of sapwood that a m² of leaf needs, which rises with its capacity."""
+    return float(values["traits.sapwood_per_leaf"] * values["photosynthesis.vcmax"] / USUAL_VCMAX)
 
 
 def _conductance(values: Values) -> float:
@@ -123,10 +125,6 @@ RELATIONS = {
         "falls by one factor for each class of tolerance; Niinemets and Valladares 2006",
         _least_light,
     ),
-    "light.extinction": Relation(
-        "the foliage of tolerant trees lies flatter",
-        lambda v: 0.33 + 0.045 * v["traits.shade_tolerance"],
-    ),
     "hydraulics.stomata_shut": Relation(
         "follows P50, and levels off at -3 MPa; after Martin-StPaul et al. 2017",
         lambda v: 3 * math.expm1(v["hydraulics.p50"] / 2),
@@ -154,13 +152,11 @@ RELATIONS = {
     ),
     "wood.foliage_per_sapwood": Relation(
         "from the Huber value and SLA",
-        lambda v: (
-            5000 / (_per_leaf_area(v, "traits.sapwood_per_leaf") * v["foliage.specific_area"])
-        ),
+        lambda v: 5000 / (_huber_value(v) * v["foliage.specific_area"]),
     ),
     "roots.per_foliage": Relation(
         "from the roots per leaf area and SLA",
-        lambda v: _per_leaf_area(v, "traits.roots_per_leaf") * v["foliage.specific_area"] / 1000,
+        lambda v: v["traits.roots_per_leaf"] * v["foliage.specific_area"] / 1000,
     ),
     "growth.reserve": Relation(
         "up to a year's new foliage, as tolerant trees store more; Kobe 1997",

@@ -12,7 +12,7 @@ from bridge.tree import ledger
 from bridge.tree.ages import HEAD_START
 from bridge.tree.leaf_thickness import foliage_carbon, thickness_of
 from bridge.tree.ledger import LAMBDA, LEAF_GROWTH, ROOT_GROWTH, SHED
-from bridge.tree.nitrogen import contents_of, spendable
+from bridge.tree.nitrogen import contents_of, spendable, status_of
 from bridge.tree.summary import coarse_roots
 from bridge.tree.tables import filled
 from bridge.tree.view import TreeView
@@ -90,21 +90,20 @@ def _exposure(view: TreeView, parameters: Parameters) -> Exposure | None:
 
 
 def _needs(view: TreeView, step: CohortStep) -> Needs:
-    """Return what the trees need. Their fine roots follow their nitrogen, or else the fertility."""
+    """Return what the trees need. Their roots follow their nitrogen, or else the fertility."""
     parameters = step.parameters
     base, heading = (vectors[view.rows("TS")] for vectors in view.wood_frames)
     places = base, tips(base, heading, view["TS", "length"])
     shoots = view["TS", "demand"], view["TS", "leafiness"]
-    factor: Floats | float = 1 / parameters.site.fertility
+    on_fine: Floats | float = 1 / parameters.site.fertility
+    on_coarse: Floats | float = 1.0
     if step.species.has_nitrogen:
-        factor = root_factor(view.late("Root", "nitrogen_status"), parameters.nitrogen)
+        on_fine = on_coarse = root_factor(status_of(view, parameters), parameters.nitrogen)
     if parameters.foliage.plasticity:  # roots go with the foliage's mass, and shade leaves are thin
         as_usual = np.maximum(view.trees.total_foliage() / parameters.foliage.specific_area, 1e-100)
-        factor = factor * foliage_carbon(view, parameters.foliage) / as_usual
-    fine_roots = view["Root", "mass"] - coarse_roots(view), factor
-    return needs_of(
-        view.living, places, shoots, fine_roots, parameters, _exposure(view, parameters)
-    )
+        on_fine = on_fine * foliage_carbon(view, parameters.foliage) / as_usual
+    roots = view["Root", "mass"] - coarse_roots(view), on_fine, on_coarse
+    return needs_of(view.living, places, shoots, roots, parameters, _exposure(view, parameters))
 
 
 def _within_nitrogen(

@@ -17,9 +17,10 @@ from bridge.tree.nitrogen import (
     UPTAKE,
     contents_of,
     status_of,
+    store_in_leaves,
     usual_store,
 )
-from bridge.tree.summary import coarse_roots
+from bridge.tree.summary import coarse_roots, sizes_of
 from bridge.tree.view import TreeView
 from lignum_core.arrays import Floats
 from lignum_core.nitrogen.soil import (
@@ -38,6 +39,7 @@ from lignum_core.nitrogen.tissues import (
     relative_leaf_nitrogen,
     remembered,
 )
+from lignum_core.structure.measures import CROWN_RADIUS
 from lsys.units import SECONDS_PER_YEAR
 
 
@@ -61,7 +63,9 @@ class _Trees:
         self.appetite = appetite(view.late("Root", "nitrogen_status"), parameters.nitrogen)
         self.first_store = np.maximum(usual - store, 0) * (alive & (counted == 0))
         with_reserve = IN_THE_RESERVE * contents_of(parameters).mobile * view["Root", "reserve"]
-        self.excess = np.maximum(store - FULL * usual - np.maximum(with_reserve, 0), 0)
+        self.in_leaves = store_in_leaves(view)
+        excess = self.in_leaves - FULL * usual - np.maximum(with_reserve, 0)
+        self.excess = np.maximum(excess, 0) * step.lit_period.share
         self.released = np.maximum(store, 0) * ~alive
         self.stock = ledger.stock(view, parameters, NITROGEN) - self.released
         self.litter = np.where(counted == 0, self.released, counted - self.stock)
@@ -77,7 +81,8 @@ class PlotNitrogen:
     def __init__(self, cohorts: Sequence[CohortStep], temperature: Floats, area: float) -> None:
         host = next((step for step in cohorts if step.cohort.species == step.host), cohorts[0])
         settings = host.parameters.nitrogen
-        area *= 1 if host.cohort.plot else settings.in_the_open
+        if not host.cohort.plot:
+            area = np.pi * (sizes_of(host.view)[CROWN_RADIUS, 0] + settings.beyond_crown) ** 2
         self._trees = {step: _Trees(step) for step in cohorts}
         trees = list(self._trees.values())
         supply = host.parameters.site.fertility * self._usual_supply()
@@ -111,9 +116,11 @@ class PlotNitrogen:
         )
         last_content = view.late("Root", LEAF_NITROGEN)
         soil = zip(SOIL_FIELDS, self.soil, strict=True)
+        store = view.late("Root", "nitrogen") + uptake - trees.released
         return view.with_late(
             "Root",
-            nitrogen=view.late("Root", "nitrogen") + uptake - trees.released,
+            nitrogen=store,
+            in_leaves=store if step.period.end == 1 else trees.in_leaves + trees.first_store,
             nitrogen_status=remembered(view.late("Root", "nitrogen_status"), trees.status, seconds),
             leaf_nitrogen=np.where(view.trees.total_foliage() > 0, content, last_content),
             counted_nitrogen=(trees.stock + uptake) * trees.is_counted,

@@ -13,7 +13,7 @@ from bridge.tree.tables import filled
 from bridge.tree.view import TreeView
 from lignum_core.arrays import Floats
 from lignum_core.carbon.flushing import shares_of_the_flush
-from lignum_core.nitrogen.tissues import LEANEST
+from lignum_core.nitrogen.tissues import LEADER_IN_WANT, LEANEST
 from lsys.strings.alphabet import Field
 
 UNFOLD = "unfold"
@@ -45,19 +45,19 @@ def _shares(step: CohortStep, asked: Demands) -> tuple[Floats, Floats]:
     view, parameters = step.view, step.parameters
     wood, growth = view.trees.segments, parameters.growth
     shoots = parameters.wood.density * np.pi * wood.radius**2 * asked.length
-    of_wood = view.trees.total(shoots)
+    of_leader = view.trees.total(shoots * (wood.order == 1))
+    of_branches = view.trees.total(shoots) - of_leader
     of_foliage = view.trees.total(asked.foliage) / parameters.foliage.specific_area
     budget = growth.flush * np.maximum(view["Root", "reserve"], 0) * (1 - growth.respiration)
-    if step.species.has_nitrogen:
-        contents = contents_of(parameters)
-        needed = (
-            contents.wood * of_wood + (contents.foliage + LEANEST * contents.mobile) * of_foliage
-        )
-        by_nitrogen = np.minimum(spendable(view, parameters) / np.maximum(needed, 1e-100), 1)
-        budget = np.minimum(budget, by_nitrogen * (of_wood + of_foliage))
-    of_leader = view.trees.total(shoots * (wood.order == 1))
-    others = of_wood + of_foliage - of_leader
-    return shares_of_the_flush(budget * view["Root", "alive"], of_leader, others, growth)
+    budget *= view["Root", "alive"]
+    shares = shares_of_the_flush(budget, of_leader, of_branches + of_foliage, growth.leader_first)
+    if not step.species.has_nitrogen:
+        return shares
+    contents = contents_of(parameters)
+    in_foliage = (contents.foliage + LEANEST * contents.mobile) * of_foliage
+    costs = contents.wood * of_leader, contents.wood * of_branches + in_foliage
+    by_nitrogen = shares_of_the_flush(spendable(view, parameters), *costs, LEADER_IN_WANT)
+    return np.minimum(shares[0], by_nitrogen[0]), np.minimum(shares[1], by_nitrogen[1])
 
 
 def unfold(step: CohortStep) -> TreeView:

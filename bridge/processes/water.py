@@ -29,6 +29,7 @@ from lignum_core.kernels import in_threads
 from lignum_core.leaf.crowns import Crowns, CrownSums, ShadeClasses, shade_classes
 from lignum_core.leaf.settings import Stomata
 from lignum_core.light.field import Sunlight
+from lignum_core.leaf.farquhar import downregulated
 from lignum_core.nitrogen.tissues import capacity_factor
 from lignum_core.parameters import Parameters
 from lignum_core.structure.measures import CROWN_RADIUS, HEIGHT
@@ -92,14 +93,17 @@ def _network(view: TreeView, draw: Floats, hydraulics: Hydraulics) -> tuple[Floa
     return network(wood, _heights(view), on_wood, conductivity, view.count)
 
 
-def _richness(step: CohortStep, view: TreeView) -> Floats | float:
+def _richness(step: CohortStep, plot: PlotLight) -> Floats | float:
     """Return the factor on each patch's capacity that its nitrogen per area gives."""
-    parameters = step.parameters
+    view, parameters = plot.lit[step].view, step.parameters
     if not (parameters.foliage.plasticity or step.species.has_nitrogen):
         return 1.0
     of_trees = np.ones(view.count)
     if step.species.has_nitrogen:
-        of_trees = capacity_factor(status_of(view, parameters), parameters.nitrogen)
+        measured = plot.days.weather.co2
+        co2 = np.mean(plot.host.parameters.photosynthesis.co2 if measured is None else measured)
+        kept = downregulated(np.array([co2]), parameters.photosynthesis.downregulation)[0]
+        of_trees = capacity_factor(status_of(view, parameters), parameters.nitrogen, kept.item())
     return np.concatenate(
         [
             of_trees[view.tree_of(module)] * thickness_of(view.string, module)
@@ -135,7 +139,7 @@ def _cohort_water(step: CohortStep, plot: PlotLight, water_table: float) -> Coho
     classes = shade_classes(
         foliage.tree, foliage.area, of_foliage, acclimation, plot.skylight_above()
     )
-    classes = classes._replace(capacity=classes.capacity * foliage.capacity * _richness(step, view))
+    classes = classes._replace(capacity=classes.capacity * foliage.capacity * _richness(step, plot))
     points = lit.points.patch, lit.points.share, lit.cell
     crowns = CrownSums(plot.sums, plot.kinds[step.cohort.species], classes, points, view.count)
     trees = _blank_tree(parameters.hydraulics, parameters.stomata, parameters.flood).repeat(

@@ -24,11 +24,12 @@ def _state(name: str, default: float, meaning: str) -> Field:
 
 FIELDS = [
     _state("nitrogen", 0, "its mobile store, kg of N"),
+    _state("in_leaves", 0, "the most of that store that is in its foliage, kg of N"),
     Field(
         "nitrogen_status",
         1,
         "1",
-        "that store over what its foliage usually holds of it, as a mean of the last years",
+        "the mobile nitrogen in its foliage over the usual, as a mean of the last years",
         (0, FULL),
         protected=True,
     ),
@@ -72,10 +73,15 @@ def usual_store(view: TreeView, parameters: Parameters) -> Floats:
     return contents_of(parameters).mobile * foliage_carbon(view, parameters.foliage)
 
 
+def store_in_leaves(view: TreeView) -> Floats:
+    """Return the kg of each tree's store that are not this year's uptake, which is put by."""
+    return np.minimum(view.late("Root", "nitrogen"), view.late("Root", "in_leaves"))
+
+
 def status_of(view: TreeView, parameters: Parameters) -> Floats:
     """Return each tree's nitrogen status. One that is bare, or new to its soil, has its mean."""
     usual = usual_store(view, parameters)
-    status = np.clip(view.late("Root", "nitrogen") / np.maximum(usual, 1e-300), 0, FULL)
+    status = np.clip(store_in_leaves(view) / np.maximum(usual, 1e-300), 0, FULL)
     is_known = (usual > 0) & (view.late("Root", "counted_nitrogen") != 0)
     return np.where(is_known, status, view.late("Root", "nitrogen_status"))
 
@@ -103,6 +109,6 @@ def as_new_to_its_soil(string: LString) -> LString:
     """Return a tree that has forgotten its soil, and takes up a usual store in its first step."""
     if not has_nitrogen(string):
         return string
-    names = "nitrogen", "counted_nitrogen", *SOIL_FIELDS
+    names = "nitrogen", "in_leaves", "counted_nitrogen", *SOIL_FIELDS
     zeros = np.zeros_like(string.column("Root", "mass"))
     return string.with_columns("Root", **{string.late("Root", name): zeros for name in names})

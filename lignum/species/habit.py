@@ -5,7 +5,7 @@ from lignum.species.traits import SpeciesTraits
 PIONEER_TOLERANCE = 2.2  # broad leaves that bear less shade than this have free growth
 CONIFERS = {
     "rauh": [
-        "use rauh(whorl = 4.5, interwhorl = 0 /m, side = 0.3, spread = 0.15, maturity = 0.7)",
+        "use rauh(whorl = 4.5, interwhorl = 0 /m, side = 0.3, spread = 0.15)",
         "use branch-angle(insertion = 68 deg, set_angle = 20 deg, twig_angle = 15 deg)",
     ],
     "massart": [
@@ -22,7 +22,7 @@ CONIFERS = {
 def habit(traits: SpeciesTraits) -> list[str]:
     """Return the lines that choose a species' components and their arguments."""
     if traits.leaf == "needle":
-        pruning = "use self-pruning(dead_branch_stays = 25 yr, limb_ageing = 40 yr)"
+        pruning = "use self-pruning(dead_branch_stays = 25 yr)"
         return [
             *CONIFERS[traits.architecture],
             "use needles",

@@ -3,24 +3,23 @@
 import numpy as np
 
 from lignum_core.arrays import Floats
-from lignum_core.carbon.settings import Growth
 
 
 def shares_of_the_flush(
-    budget: Floats, leader: Floats, others: Floats, growth: Growth
+    budget: Floats, leader: Floats, others: Floats, leader_first: float
 ) -> tuple[Floats, Floats]:
     """Return the share of its demand that each tree's leader gets, and that of all else.
 
-    The arguments are in kgC: what the tree can spend, the cost of the leader's wood, and that of
+    The amounts are in kg of one element: what the tree can spend, the cost of the leader's wood, and that of
     all other shoots and foliage. By apical control, the leader gets the share that all would get
-    evenly, raised to the power 1 - `growth.leader_first`. It gets no more than half of
+    evenly, raised to the power 1 - `leader_first`. It gets no more than half of
     the budget, so that a seedling has leaves too.
     """
 
     def affordable(means: Floats, cost: Floats) -> Floats:
         return np.clip(means / np.maximum(cost, 1e-100), 0, 1)
 
-    favoured = affordable(budget, leader + others) ** (1 - growth.leader_first)
+    favoured = affordable(budget, leader + others) ** (1 - leader_first)
     of_leader = np.minimum(favoured, affordable(budget / 2, leader))
     return of_leader, affordable(budget - of_leader * leader, others)
 

@@ -51,6 +51,7 @@ class Needs(NamedTuple):
     spare: Floats  # section that its present foliage does not need, m²
     fine_roots: Floats
     thickening: Floats  # its claim on what is left over, m² of section
+    coarse_roots: Floats  # of each tree, for each kgC of new wood
 
 
 class Exposure(NamedTuple):
@@ -73,13 +74,17 @@ class NewSizes(NamedTuple):
 
 
 class _Tree(NamedTuple):
-    """A tree has the segments from `first` up to `end`, a budget in kgC, and a time in s."""
+    """A tree has the segments from `first` up to `end`, a budget in kgC, and a time in s.
+
+    A m³ of its new wood costs `carbon_per_volume` kgC, with the coarse roots that go with it.
+    """
 
     number: int
     first: int
     end: int
     budget: float
     cambium_time: float
+    carbon_per_volume: float
 
 
 def pipe_per_foliage(species: Traits) -> float:
@@ -93,7 +98,6 @@ class _Rates(NamedTuple):
     pipe: float  # m² of sapwood for a m² of leaf, in the stem
     pipe_in_branches: float
     density: float
-    carbon_per_volume: float  # of wood, with its coarse roots
     specific_area: float
     leader_first: float
     ring: float
@@ -110,7 +114,6 @@ class _Rates(NamedTuple):
             pipe=pipe,
             pipe_in_branches=pipe * wood.branch_sapwood,
             density=wood.density,
-            carbon_per_volume=wood.density * (1 + species.roots.coarse),
             specific_area=species.foliage.specific_area,
             leader_first=species.growth.leader_first,
             ring=wood.ring,
@@ -245,7 +248,7 @@ def needs_of(
     trees: Trees,
     places: tuple[Vectors, Vectors],
     shoots: tuple[Floats, Floats],
-    fine_roots: tuple[Floats, Floats | float],
+    roots: tuple[Floats, Floats | float, Floats | float],
     species: Traits,
     exposure: Exposure | None = None,
 ) -> Needs:
@@ -253,7 +256,7 @@ def needs_of(
 
     places: the segments' bases and tips, in m.
     shoots: each segment's demand for new length in m, and the m² of leaf on each m of it.
-    fine_roots: the kgC of them that each tree has, and a factor on those that it needs.
+    roots: each tree's kgC of fine roots, and factors on the fine and coarse ones that it needs.
     exposure: that of the foliage, if not all of it is in the open.
 
     A segment needs the greater of two sections: its heartwood plus the sapwood for its foliage
@@ -266,10 +269,11 @@ def needs_of(
     section, spare, thickening = _wood_needed(
         trees.segments, places, foliage, trees.foliage_above(), exposure, _Rates.of(species)
     )
-    present, factor = fine_roots
-    roots_per_foliage = species.roots.per_foliage * factor
-    roots = roots_per_foliage / species.foliage.specific_area * trees.total(foliage) - present
-    return Needs(length, new_foliage, section, spare, np.maximum(roots, 0), thickening)
+    present, on_fine, on_coarse = roots
+    roots_per_foliage = species.roots.per_foliage * on_fine
+    fine = roots_per_foliage / species.foliage.specific_area * trees.total(foliage) - present
+    coarse = np.full(trees.count, species.roots.coarse) * on_coarse
+    return Needs(length, new_foliage, section, spare, np.maximum(fine, 0), thickening, coarse)
 
 
 @kernel
@@ -303,11 +307,11 @@ def _shares_of_needs(
         section = _new_section(needs, segment, unbuilt, rates.ring * tree.cambium_time)
         shoot_volume = (np.pi * wood.radius[segment] ** 2 + section) * needs.length[segment]
         shoot_cost = (
-            rates.carbon_per_volume * shoot_volume + needs.foliage[segment] / rates.specific_area
+            tree.carbon_per_volume * shoot_volume + needs.foliage[segment] / rates.specific_area
         )
         leader_cost += shoot_cost if wood.order[segment] == 1 else 0.0
         other_cost += shoot_cost if wood.order[segment] > 1 else 0.0
-        other_cost += rates.carbon_per_volume * section * wood.length[segment]
+        other_cost += tree.carbon_per_volume * section * wood.length[segment]
     even_share = _affordable_share(tree.budget, leader_cost + other_cost)
     leader_share = min(
         even_share ** (1 - rates.leader_first), _affordable_share(tree.budget, leader_cost)
@@ -338,9 +342,9 @@ def _grow_tree(wood: Segments, needs: Needs, tree: _Tree, rates: _Rates, new: Ne
         claimed_volume += needs.thickening[segment] * new.length[segment]
     fine_roots = share * needs.fine_roots[tree.number]
     surplus = (
-        tree.budget - fine_roots - foliage / rates.specific_area - rates.carbon_per_volume * volume
+        tree.budget - fine_roots - foliage / rates.specific_area - tree.carbon_per_volume * volume
     )
-    claims = rates.carbon_per_volume * claimed_volume
+    claims = tree.carbon_per_volume * claimed_volume
     offered = max(surplus, 0) / claims if claims > 0 else 0.0
     ring = min(offered, rates.surplus_growth * tree.cambium_time)
     for segment in segments:
@@ -348,7 +352,7 @@ def _grow_tree(wood: Segments, needs: Needs, tree: _Tree, rates: _Rates, new: Ne
         new.radius[segment] = (
             max(np.sqrt(radius**2 + added / np.pi), radius) if added > 0 else radius
         )
-    coarse_per_volume = rates.carbon_per_volume - rates.density
+    coarse_per_volume = tree.carbon_per_volume - rates.density
     new.coarse_roots[tree.number] = coarse_per_volume * (volume + ring * claimed_volume)
     new.fine_roots[tree.number] = fine_roots
     new.exudates[tree.number] = (offered - ring) * claims
@@ -365,9 +369,9 @@ def _grow_trees(
         first = end
         while end < len(wood.tree) and wood.tree[end] == number:
             end += 1
-        _grow_tree(
-            wood, needs, _Tree(number, first, end, budget[number], cambium_time[number]), rates, new
-        )
+        cost = rates.density * (1 + needs.coarse_roots[number])
+        tree = _Tree(number, first, end, budget[number], cambium_time[number], cost)
+        _grow_tree(wood, needs, tree, rates, new)
 
 
 def allocate_by_need(

@@ -27,14 +27,14 @@ class Nitrogen:
         (0, 100),
         5,
     )
-    in_the_open: float = _with_nitrogen(
-        "share of its roots' ground whose supply a lone tree's sward leaves to it",
-        "",
-        (0.01, 1),
-        0.35,
+    beyond_crown: float = _with_nitrogen(
+        "how far past its crown a lone tree wins the soil's supply from the sward",
+        "m",
+        (0.1, 100),
+        1,
     )
     half_roots: float = _with_nitrogen(
-        "fine roots that take up half of what the soil offers", "g/m2", (1, 5000), 80
+        "fine roots that take up half of what the soil offers", "g/m2", (1, 5000), 25
     )
     in_wood: float = _with_nitrogen("of wood and coarse roots, per dry mass", "mg/g", (0, 20), 1)
     in_fine_roots: float = _with_nitrogen("of fine roots, per dry mass", "mg/g", (0, 50), 8)
@@ -52,5 +52,5 @@ class Nitrogen:
         "a root's uptake goes as the leaf's nitrogen to minus this power", "", (0, 10), 4
     )
     on_roots: float = _with_nitrogen(
-        "fine roots per foliage go as the leaf's nitrogen to minus this power", "", (0, 5), 0.8
+        "fine and coarse roots go as the leaf's nitrogen to minus this power", "", (0, 5), 1.2
     )

@@ -1,8 +1,9 @@
 """Nitrogen in a tree.
 
 Each tissue binds a fixed share of nitrogen, which it takes with it when it dies. All the rest is
-one mobile store, which in summer is in the foliage and is withdrawn from it before it falls. The
-tree's *status* is that store over what its foliage usually holds of it.
+one mobile store, which in summer is in the foliage and is withdrawn from it before it falls. A
+year's uptake is put by for the next spring. The tree's *status* is the rest of the store, over what
+its foliage usually holds of it, so it does not depend on how a year is cut into steps.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from lignum_core.structure.foliage import Foliage
 FULL = 1.6  # the status at which leaves hold no more, and roots take no more
 LEANEST = 0.4  # the status below which no foliage is made, and which roots and wood leave alone
 IN_THE_RESERVE = 0.5  # what a reserve of carbon can store, over what as much foliage usually holds
+LEADER_IN_WANT = 0.5  # takes the place of `growth.leader_first` when nitrogen is what falls short
 MEMORY = 2.5 * 365 * 86400  # s, over which growth follows the status
 
 
@@ -48,13 +50,18 @@ def relative_leaf_nitrogen(status: Floats, nitrogen: Nitrogen) -> Floats:
     return 1 + nitrogen.resorption * (status - 1)
 
 
-def capacity_factor(status: Floats, nitrogen: Nitrogen) -> Floats:
-    """Return the factor on Vcmax, Jmax and Rd (Kattge et al. 2009)."""
-    return relative_leaf_nitrogen(status, nitrogen) ** nitrogen.on_capacity
+def capacity_factor(status: Floats, nitrogen: Nitrogen, downregulated: float) -> Floats:
+    """Return the factor on Vcmax, Jmax and Rd (Kattge et al. 2009).
+
+    Raised CO₂ leaves the share `downregulated` of a usual leaf's Vcmax. A leaf in want of nitrogen
+    loses more, and a sated one less (Ainsworth and Long 2005).
+    """
+    by_content = relative_leaf_nitrogen(status, nitrogen) ** nitrogen.on_capacity
+    return np.asarray(by_content * downregulated ** (1 - status))
 
 
 def root_factor(status: Floats, nitrogen: Nitrogen) -> Floats:
-    """Return the factor on the fine roots that foliage needs, which is above 1 in want.
+    """Return the factor on the roots that foliage and wood need, which is above 1 in want.
 
     This is the functional balance of Brouwer (1962).
     """

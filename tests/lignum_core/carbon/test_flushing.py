@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -15,8 +13,6 @@ def test_the_store_is_drawn_on_as_in_many_small_steps():
 
 def test_the_leader_fares_better_and_the_whole_budget_is_spent():
     budget, leader, others = np.array([2.5, 20]), np.full(2, 1.0), np.full(2, 9.0)
-    of_leader, share = shares_of_the_flush(
-        budget, leader, others, SimpleNamespace(leader_first=0.5)
-    )
+    of_leader, share = shares_of_the_flush(budget, leader, others, 0.5)
     assert of_leader == pytest.approx([0.5, 1])
     assert of_leader * leader + share * others == pytest.approx([2.5, 10])

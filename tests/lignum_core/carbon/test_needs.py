@@ -52,7 +52,7 @@ def grown(budget, sapwood_over_need=1.0, demand=DEMAND, **wood):
         np.array([[0, 0, 0], [0, 0, 1], [0, 0, 1.0]]),
         np.array([[0, 0, 1], [0, 0, 2], [0, 0, 2.0]]),
     )
-    needs = needs_of(start, places, (demand, np.ones(3)), (np.zeros(1), 1), species)
+    needs = needs_of(start, places, (demand, np.ones(3)), (np.zeros(1), 1, 1), species)
     return allocate_by_need(start, needs, np.array([budget]), species, np.array([YEAR / 2]))
 
 
@@ -158,7 +158,7 @@ def test_the_kernels_agree_with_their_plain_twin(budget):
     wood = Segments(np.zeros(count, int), parent, order, length, radius, radius / 2, foliage)
     nothing = Attached(np.empty(0, int), np.empty(0, int))
     trees = Trees(1, wood, nothing, nothing, np.empty(0))
-    needs = needs_of(trees, places, (demand, np.ones(count)), (np.zeros(1), 1), species)
+    needs = needs_of(trees, places, (demand, np.ones(count)), (np.zeros(1), 1, 1), species)
     new = allocate_by_need(trees, needs, np.array([budget]), species, np.array([float(YEAR)]))
     expected = plain_growth(wood, places, demand, budget, species)
     assert np.array([new.length, new.radius]) == pytest.approx(np.array(expected), rel=1e-9)
