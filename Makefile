@@ -7,7 +7,7 @@ WEATHER ?= $(SHARED)/data/weather/new_franklin.dat
 # The tests start Python some hundred times, and without its bytecode each start is much slower.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-lives validation validate test test-slow lint check-wheel bench
+.PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-trees fit-lives validation validate test test-slow lint check-wheel bench
 
 run: .venv/installed  ## grow a ten-year cottonwood and draw it
 	$(BIN)/lignum run populus-deltoides --years 10 --out runs/cottonwood --force
@@ -41,7 +41,10 @@ fit-fluxes: .venv/installed  ## the values marked "fitted" to fluxes, and the fi
 	$(BIN)/python fits/fluxes.py
 	$(BIN)/python fits/fluxes.py docs/fluxes.png
 
-fit-lives: .venv/installed  ## the values marked "fitted" in the whole-life species
+fit-trees: .venv/installed  ## the values marked "fitted" in `tree`, its components and its species
+	$(BIN)/python fits/trees.py
+
+fit-lives: .venv/installed  ## the values marked "fitted" in the first editions
 	$(BIN)/python fits/whole_lives.py
 
 fit: .venv/installed  ## the values marked "fitted" in the two cottonwoods after Lu 2006

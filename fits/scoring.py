@@ -3,10 +3,10 @@
 import importlib
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,16 @@ MARGIN = 0.7  # a row costs nothing within this share of the way to its bound
 
 
 class Row(NamedTuple):
-    """A row holds the model's value for one claim, and the bounds that it should lie within."""
+    """A row holds the model's value for one claim, and the bounds that it should lie within.
+
+    If the value is a root mean square error, its `bias` is the mean error.
+    """
 
     claim: str
     value: float
     low: float
     high: float
+    bias: float | None = None
 
     @property
     def holds(self) -> bool:
@@ -37,9 +41,17 @@ class Row(NamedTuple):
         if self.low == 0 or self.high == 1:
             return self.value / self.high if self.low == 0 else (self.value - 1) / (1 - self.low)
         value, low, high = (
-            np.log([max(self.value, 1e-9), self.low, self.high]) if self.low > 0 else self[1:]
+            np.log([max(self.value, 1e-9), self.low, self.high]) if self.low > 0 else self[1:4]
         )
         return float(np.clip((2 * value - low - high) / (high - low), -3, 3))
+
+    @property
+    def parts(self) -> tuple[float, float]:
+        """Return two terms whose squares add up to the position's, and which are nearly linear."""
+        if self.bias is None or not np.isfinite(self.bias):
+            return float(np.clip(self.position, -3, 3)), 0.0
+        rest = np.sqrt(max(self.value**2 - self.bias**2, 0))
+        return float(np.clip(self.bias / self.high, -3, 3)), min(rest / self.high, 3)
 
 
 def scorer(name: str) -> ModuleType:
@@ -50,11 +62,18 @@ def scorer(name: str) -> ModuleType:
     return importlib.import_module(name)
 
 
-def rows_of(scored: Iterable[tuple[str, object, float, float, str]]) -> list[Row]:
+def _bias(note: str = "") -> float | None:
+    """Return the mean error that a scorer's note states, if it does."""
+    if ratio := re.search(r"ours/measured ([\d.]+)", note):
+        return float(np.log(max(float(ratio[1]), 1e-9)))
+    return float(note.split()[1]) if note.startswith("bias") else None
+
+
+def rows_of(scored: Iterable[Sequence[Any]]) -> list[Row]:
     """Turn a scorer's claims into rows, one for each of their values."""
     return [
-        Row(claim, value, low, high)
-        for claim, values, low, high, _ in scored
+        Row(claim, value, low, high, _bias(*note))
+        for claim, values, low, high, *note in scored
         for value in np.atleast_1d(np.asarray(values, float)).tolist()
     ]
 
@@ -88,4 +107,6 @@ def show(title: str, rows: Iterable[Row]) -> None:
     print(f"\n{title}")
     for row in rows:
         verdict = "ok  " if row.holds else "MISS"
-        print(f"{verdict} {row.claim:58} {row.value:.3g}  ({row.low:.3g} to {row.high:.3g})")
+        bounds = f"({row.low:.3g} to {row.high:.3g})"
+        bias = "" if row.bias is None else f", bias {row.bias:+.2f}"
+        print(f"{verdict} {row.claim:58} {row.value:.3g}  {bounds}{bias}")

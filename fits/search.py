@@ -1,18 +1,22 @@
 """Least squares for a model whose output is rough, as that of any one seed is."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from loky import get_reusable_executor
+from scipy.linalg import hadamard
 from scipy.optimize import least_squares
-from scipy.stats import qmc
+from scoring import Row, misfit
 
 from lignum_core.arrays import Floats
 
 Values = dict[str, float]
-TRIALS_PER_VALUE = 1.6
-STAYS_NEAR = 0.15  # the weight of the start, so that a value that no row needs stays there
+STAYS_NEAR = 0.6  # the weight of the start, so that a value that no row needs stays there
+SEEDS_OF_A_CHECK = 2
+FIRST_SEED = 101
 
 
 class Range(NamedTuple):
@@ -21,59 +25,95 @@ class Range(NamedTuple):
     high: float
 
 
-def search(
-    measure: Callable[[Values], Floats],
-    misfit: Callable[[Floats], Floats],
-    ranges: Mapping[str, Range],
-    reaches: Sequence[float],
-) -> Values:
-    """Return the best values that were tried, to two or three figures.
+class Part(NamedTuple):
+    """A part of a fit, such as a species, gives rows for a seed and the values that it `names`."""
 
-    Each round tries a Latin hypercube within a reach of the best guess, as a share of the ranges.
-    A plane through what is measured there gives the next guess.
-    """
-    low, start, high = np.array(list(ranges.values())).T
-    first = centre = (start - low) / (high - low)
-    pool = get_reusable_executor()
-    tried = []
-
-    def values(place: Floats) -> Values:
-        return {
-            name: float(f"{value:.3g}")
-            for name, value in zip(ranges, low + place * (high - low), strict=True)
-        }
-
-    for turn, reach in enumerate(reaches):
-        count = 2 * round(TRIALS_PER_VALUE * len(ranges) / 2) + 1
-        cube = qmc.LatinHypercube(len(ranges), seed=turn).random(count)
-        places = np.vstack([centre, np.clip(centre + reach * (2 * cube - 1), 0, 1)])
-        found = np.array(list(pool.map(measure, map(values, places))))
-        tried += [
-            ((misfit(row) ** 2).sum(), values(place))
-            for row, place in zip(found, places, strict=True)
-        ]
-        print(
-            f"round {turn + 1}: misfit {tried[-len(places)][0]:.3f} at {values(centre)}", flush=True
-        )
-        centre = _best_on_plane(places, found, misfit, first, reach)
-    tried.append(((misfit(measure(values(centre))) ** 2).sum(), values(centre)))
-    least, best = min(tried, key=lambda trial: trial[0])
-    print(f"least misfit {least:.3f}")
-    return best
+    names: Sequence[str]
+    measure: Callable[[Values, int], list[Row]]
 
 
-def _best_on_plane(
-    places: Floats, found: Floats, misfit: Callable[[Floats], Floats], first: Floats, reach: float
-) -> Floats:
-    """Fit a plane to what was `found` at the `places`, and return its best point within reach."""
-    offsets = places - places.mean(axis=0)
-    mean = found.mean(axis=0)
-    ridge = 0.3 * reach**2 * np.eye(len(first))
-    slopes = np.linalg.solve(offsets.T @ offsets + ridge, offsets.T @ (found - mean))
+class Plane(NamedTuple):
+    """A plane predicts the `parts` of each row's position, from a place between 0 and 1."""
+
+    centre: Floats
+    level: pd.Series
+    slopes: pd.DataFrame
+
+    def misfits(self, place: Floats) -> Floats:
+        """Return each row's cost. A claim that is made of several ages weighs as one."""
+        parts = self.level.to_numpy() + (place - self.centre) @ self.slopes.to_numpy()
+        claims = self.level.index.get_level_values(0)[::2]
+        repeats = claims.map(Counter(claims)).to_numpy(float)
+        return np.asarray(misfit(np.hypot(parts[::2], parts[1::2])) / np.sqrt(repeats))
+
+
+def _as_series(rows: Sequence[Row]) -> pd.Series:
+    """Return the two parts of each row's position, by its claim and its rank in that claim."""
+    seen: Counter[str] = Counter()
+    parts = {}
+    for row in rows:
+        seen[row.claim] += 1
+        parts |= {(row.claim, seen[row.claim], half): part for half, part in enumerate(row.parts)}
+    return pd.Series(parts)
+
+
+def _offsets(count: int, reach: float) -> Floats:
+    """Return a two-level orthogonal design for so many values, or with no `reach` the centre."""
+    if not reach:
+        return np.zeros((SEEDS_OF_A_CHECK, count))
+    return np.asarray(reach * hadamard(2 ** count.bit_length())[:, 1 : count + 1])
+
+
+def _plane(places: Floats, found: pd.DataFrame, earlier: Plane | None) -> Plane:
+    """Fit a plane to what was `found` at the `places`, or move an `earlier` one through it."""
+    centre, level = places.mean(axis=0), found.mean()
+    if earlier:
+        return Plane(centre, level.reindex(earlier.level.index).fillna(0), earlier.slopes)
+    slopes = np.linalg.lstsq(places - centre, (found - level).fillna(0), rcond=None)[0]
+    return Plane(centre, level, pd.DataFrame(slopes, columns=level.index))
+
+
+def _best_place(planes: Sequence[tuple[list[int], Plane]], first: Floats, last: Floats) -> Floats:
+    """Return the place of least misfit, within a quarter of each range from the `last` one."""
 
     def residuals(place: Floats) -> Floats:
-        expected = mean + (place - places.mean(axis=0)) @ slopes
-        return np.append(misfit(expected), STAYS_NEAR * (place - first))
+        costs = [plane.misfits(place[columns]) for columns, plane in planes]
+        return np.concatenate([*costs, STAYS_NEAR * (place - first)])
 
-    bounds = np.clip(places[0] - reach, 0, 1), np.clip(places[0] + reach, 0, 1)
-    return np.asarray(least_squares(residuals, places[0], bounds=bounds).x)
+    bounds = np.clip(last - 0.25, 0, 1), np.clip(last + 0.25, 0, 1)
+    best = least_squares(residuals, last, bounds=bounds).x
+    print(f"misfit {sum(residuals(last) ** 2):.2f}, expected {sum(residuals(best) ** 2):.2f} at")
+    return np.asarray(best)
+
+
+def search(parts: Sequence[Part], ranges: Mapping[str, Range], reaches: Sequence[float]) -> Values:
+    """Return the values that suit all parts best, to three figures.
+
+    In each round, all values are varied at once by its reach, as a share of their ranges, and each
+    trial has a seed of its own. A plane through what is measured gives the next guess. A round with
+    a reach of 0 only measures the guess, and keeps the last slopes.
+    """
+    names = list(ranges)
+    low, start, high = np.array(list(ranges.values())).T
+    first = guess = (start - low) / (high - low)
+    columns = [[names.index(name) for name in part.names] for part in parts]
+    planes: list[Plane | None] = [None] * len(parts)
+
+    def values(place: Floats, of: Sequence[int]) -> Values:
+        sizes = low[of] + place * (high[of] - low[of])
+        return {names[at]: float(f"{size:.3g}") for at, size in zip(of, sizes, strict=True)}
+
+    for turn, reach in enumerate(reaches):
+        designs = [np.clip(guess[of] + _offsets(len(of), reach), 0, 1) for of in columns]
+        submit, seed = get_reusable_executor().submit, FIRST_SEED + 100 * turn
+        trials = [
+            [submit(part.measure, values(place, of), seed + at) for at, place in enumerate(places)]
+            for part, of, places in zip(parts, columns, designs, strict=True)
+        ]
+        found = [pd.DataFrame([_as_series(trial.result()) for trial in of]) for of in trials]
+        earlier = [None] * len(parts) if reach else planes
+        fitted = list(map(_plane, designs, found, earlier))
+        planes = [*fitted]
+        guess = _best_place(list(zip(columns, fitted, strict=True)), first, guess)
+        print(values(guess, range(len(names))), flush=True)
+    return values(guess, range(len(names)))

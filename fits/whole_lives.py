@@ -10,19 +10,17 @@ The scores of every fourth study, in alphabetical order, are printed apart from 
 import sys
 import tempfile
 import warnings
-from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from scoring import SHARED, Row, misfit, rows_of, scorer, show, species_file, value_in_file
-from search import Range, Values, search
+from scoring import SHARED, Row, rows_of, scorer, show, species_file, value_in_file
+from search import Part, Range, Values, search
+from thesis import Plantings
 
 import lignum
-from lignum_core.arrays import Floats
 
 GROUPS = {
     "populus-deltoides@1": "poplar",
@@ -84,9 +82,6 @@ REACHES = {
     "betula-pendula@1": (0.2, 0.12),
 }
 FIELD = SHARED / "data" / "field"
-THESIS_SEEDS = range(101, 104)
-_OPEN_GROWN = {2: (3.1, 0.46), 3: (4.85, 0.5), 4: (5.25, 1.56), 5: (7.1, 1.5)}  # Lu Table 4
-_IN_THE_STAND = {1: 2.22, 2: 4.33, 4: 8.42}  # Lu Table 15
 
 
 def _part_of_the_data(folder: Path, *, held_out: bool) -> Path:
@@ -102,30 +97,13 @@ def _part_of_the_data(folder: Path, *, held_out: bool) -> Path:
     return part
 
 
-def _thesis(species: str, open_grown: float = 0.68, stand: float = 3.3) -> Iterator[Row]:
+def _thesis(species: str, seed: int, open_grown: float = 0.68, stand: float = 3.3) -> list[Row]:
     """Score Lu's three plantings, of which two have a fertility of their own."""
-
-    def grown(years: int, fertility: float, spacing: float | None) -> pd.DataFrame:
-        options = {"weather": SHARED / "data" / "weather" / "new_franklin.dat", "spacing": spacing}
-        runs = [
-            lignum.run(
-                species, years, seed=seed, set={"site.fertility": fertility}, **options
-            ).summary  # type: ignore[arg-type]
-            for seed in THESIS_SEEDS
-        ]
-        return pd.concat(runs).select_dtypes("number").groupby("step").mean().groupby("year").last()
-
-    alone = grown(5, open_grown, None)
-    dense = grown(4, stand, 1)
-    for age, (mean, sd) in _OPEN_GROWN.items():
-        yield Row(f"Lu, open-grown: height at {age}", alone.height_m[age], mean - sd, mean + sd)
-    for age, height in _IN_THE_STAND.items():
-        yield Row(f"Lu, 1 m: height at {age}", dense.height_m[age], 0.9 * height, 1.1 * height)
-    yield Row(
-        "Lu, 1 m: shoot at 4", dense.stem_kg[4] + dense.branch_kg[4], 0.85 * 4.26, 1.15 * 4.26
+    plantings = Plantings(
+        lambda years, **options: lignum.run(species, years, **options).summary,
+        range(seed, seed + 3),
     )
-    yield Row("Lu, 1 m: roots at 4", dense.root_kg[4], 0.966 / 1.5, 0.966 * 1.5)
-    yield Row("Lu, 3 m: height at 7", grown(7, 1, 3).height_m[7], 0.8 * 14.16, 1.2 * 14.16)
+    return [*plantings.alone(open_grown), *plantings.stands(stand)]
 
 
 def _rotations(species: str, genus: str, classes: tuple[int, ...]) -> Iterator[Row]:
@@ -148,24 +126,17 @@ def _ranges(species: str) -> dict[str, Range]:
     }
 
 
-def _positions(species: str, holds_out: bool, values: Values) -> Floats:
-    """Score a species with these values, and return all rows' positions and then their weights."""
+def _rows(species: str, holds_out: bool, values: Values, seed: int) -> list[Row]:
+    """Score a species with these values. Only Lu's plantings take the seed."""
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as name:
         file = species_file(Path(name), species, values)
         data = _part_of_the_data(Path(name), held_out=False) if holds_out else FIELD
         rows = rows_of(scorer("field").rows(file, GROUPS[species], data, None))
-        rows += _thesis(file) if species == "populus-deltoides@1" else []
+        rows += _thesis(file, seed) if species == "populus-deltoides@1" else []
         if GROUPS[species] in YIELD_CLASSES:
             rows += _rotations(file, *YIELD_CLASSES[GROUPS[species]])
-    repeats = Counter(row.claim for row in rows)
-    return np.array([[row.position, repeats[row.claim] ** -0.5] for row in rows]).T.ravel()
-
-
-def _misfit(measured: Floats) -> Floats:
-    """Return the weighted cost of each row. A claim that is made of several ages weighs as one."""
-    positions, weights = measured.reshape(2, -1)
-    return weights * misfit(positions)
+    return rows
 
 
 def score(species: str, values: Values) -> None:
@@ -189,8 +160,8 @@ def main() -> None:
     for species in [word for word in sys.argv[1:] if not word.startswith("--")] or GROUPS:
         values: Values = {}
         if "--score" not in sys.argv:
-            measure = partial(_positions, species, "--hold-out" in sys.argv)
-            values = search(measure, _misfit, _ranges(species), REACHES[species])
+            part = Part(list(BOUNDS[species]), partial(_rows, species, "--hold-out" in sys.argv))
+            values = search([part], _ranges(species), REACHES[species])
             print(
                 f"{species}:", *(f"{name}={value:g}" for name, value in values.items()), flush=True
             )

@@ -10,7 +10,7 @@ from bridge.processes.process import CohortStep, Process
 from bridge.species.schedule import ALLOCATE
 from bridge.tree import ledger
 from bridge.tree.ages import HEAD_START
-from bridge.tree.leaf_thickness import foliage_carbon, thickness_of
+from bridge.tree.leaf_thickness import thickness_of, usual_fine_roots
 from bridge.tree.ledger import LAMBDA, LEAF_GROWTH, ROOT_GROWTH, SHED
 from bridge.tree.nitrogen import contents_of, spendable, status_of
 from bridge.tree.summary import coarse_roots
@@ -99,9 +99,10 @@ def _needs(view: TreeView, step: CohortStep) -> Needs:
     on_coarse: Floats | float = 1.0
     if step.species.has_nitrogen:
         on_fine = on_coarse = root_factor(status_of(view, parameters), parameters.nitrogen)
-    if parameters.foliage.plasticity:  # roots go with the foliage's mass, and shade leaves are thin
-        as_usual = np.maximum(view.trees.total_foliage() / parameters.foliage.specific_area, 1e-100)
-        on_fine = on_fine * foliage_carbon(view, parameters.foliage) / as_usual
+    if parameters.foliage.plasticity:
+        area = view.trees.total_foliage() / parameters.foliage.specific_area
+        by_area = np.maximum(parameters.roots.per_foliage * area, 1e-100)
+        on_fine = on_fine * usual_fine_roots(view, parameters) / by_area
     roots = view["Root", "mass"] - coarse_roots(view), on_fine, on_coarse
     return needs_of(view.living, places, shoots, roots, parameters, _exposure(view, parameters))
 

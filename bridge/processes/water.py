@@ -16,7 +16,7 @@ from bridge.processes.patches import FoliagePatches
 from bridge.processes.process import CohortStep
 from bridge.processes.water_fields import LOWEST_POTENTIAL, STORES, TRANSPIRED
 from bridge.stand.tending import IRRIGATION, defoliated
-from bridge.tree.leaf_thickness import foliage_carbon, thickness_of
+from bridge.tree.leaf_thickness import thickness_of, usual_fine_roots
 from bridge.tree.ledger import LEAF_AREA
 from bridge.tree.nitrogen import status_of
 from bridge.tree.summary import coarse_roots, sizes_of
@@ -27,9 +27,9 @@ from lignum_core.groups import totals
 from lignum_core.halfhours import PER_DAY
 from lignum_core.kernels import in_threads
 from lignum_core.leaf.crowns import Crowns, CrownSums, ShadeClasses, shade_classes
+from lignum_core.leaf.farquhar import downregulated
 from lignum_core.leaf.settings import Stomata
 from lignum_core.light.field import Sunlight
-from lignum_core.leaf.farquhar import downregulated
 from lignum_core.nitrogen.tissues import capacity_factor
 from lignum_core.parameters import Parameters
 from lignum_core.structure.measures import CROWN_RADIUS, HEIGHT
@@ -110,11 +110,6 @@ def _richness(step: CohortStep, plot: PlotLight) -> Floats | float:
             for module in ("Leaf", "TS")
         ]
     )
-
-
-def usual_fine_roots(view: TreeView, parameters: Parameters) -> Floats:
-    """Return the kgC of fine roots that each tree's foliage usually has."""
-    return parameters.roots.per_foliage * foliage_carbon(view, parameters.foliage)
 
 
 def _roots_over_usual(view: TreeView, parameters: Parameters) -> Floats:

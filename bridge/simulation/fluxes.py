@@ -11,14 +11,14 @@ from bridge.processes.light import PlotLight
 from bridge.processes.phenology import Season
 from bridge.processes.plot_weather import PlotWeather
 from bridge.processes.process import CohortStep
-from bridge.processes.water import PlotWater, usual_fine_roots
+from bridge.processes.water import PlotWater
 from bridge.simulation.loop import Loop
 from bridge.species.schedule import ASSIMILATE, Period
 from bridge.species.species import Species
 from bridge.stand.plots import Layout
 from bridge.stand.stand import Stand
 from bridge.tree.ids import with_ids
-from bridge.tree.leaf_thickness import as_if_grown_in_its_light
+from bridge.tree.leaf_thickness import as_if_grown_in_its_light, usual_fine_roots
 from bridge.tree.summary import coarse_roots
 from lignum_core.arrays import Floats
 from lignum_core.carbon.needs import pipe_per_foliage

@@ -6,6 +6,7 @@ from bridge.tree.view import TreeView
 from lignum_core.arrays import Floats
 from lignum_core.groups import totals
 from lignum_core.kernels import kernel
+from lignum_core.parameters import Parameters
 from lignum_core.structure.foliage import Foliage, thickness_in
 from lsys.strings.alphabet import Field
 from lsys.strings.string import LString
@@ -55,6 +56,19 @@ def foliage_carbon(view: TreeView, foliage: Foliage) -> Floats:
         for module in ("TS", "Leaf")
     )
     return (needles + leaves) / foliage.specific_area
+
+
+def usual_fine_roots(view: TreeView, parameters: Parameters) -> Floats:
+    """Return the kgC of fine roots that each tree's foliage usually has.
+
+    A shade leaf needs fewer for its mass, since it has less light to transpire and to work with. So
+    they go as the leaf's area times the square of its thickness.
+    """
+    string, served = view.string, np.zeros(view.count)
+    for module in AREA_FIELDS:
+        area = usual_area(string, module) * thickness_of(string, module)
+        served += totals(view.tree_of(module), area, view.count)
+    return parameters.roots.per_foliage * served / parameters.foliage.specific_area
 
 
 def acclimated(view: TreeView, foliage: Foliage) -> TreeView:

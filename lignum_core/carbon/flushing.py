@@ -10,10 +10,10 @@ def shares_of_the_flush(
 ) -> tuple[Floats, Floats]:
     """Return the share of its demand that each tree's leader gets, and that of all else.
 
-    The amounts are in kg of one element: what the tree can spend, the cost of the leader's wood, and that of
-    all other shoots and foliage. By apical control, the leader gets the share that all would get
-    evenly, raised to the power 1 - `leader_first`. It gets no more than half of
-    the budget, so that a seedling has leaves too.
+    The amounts are in kg of one element: what the tree can spend, the cost of the leader's wood,
+    and that of all other shoots and foliage. By apical control, the leader gets the share that all
+    would get evenly, raised to the power 1 - `leader_first`. It gets no more than half of the
+    budget, so that a seedling has leaves too.
     """
 
     def affordable(means: Floats, cost: Floats) -> Floats:

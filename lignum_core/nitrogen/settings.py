@@ -52,5 +52,5 @@ class Nitrogen:
         "a root's uptake goes as the leaf's nitrogen to minus this power", "", (0, 10), 4
     )
     on_roots: float = _with_nitrogen(
-        "fine and coarse roots go as the leaf's nitrogen to minus this power", "", (0, 5), 1.2
+        "fine and coarse roots go as the leaf's nitrogen to minus this power", "", (0, 5), 1.6
     )
