@@ -113,3 +113,16 @@ def test_why_names_water_in_a_dry_plantation():
     changes = ["weather.rain_scale=0.3", "soil.water_table=20", "soil.depth=1"]
     dry = lignum.run("populus-deltoides", 4, spacing=1, set=changes)
     assert lignum.why(dry, year=4)["limit"] == "water"
+
+
+def test_an_oak_forks_into_limbs_that_keep_up_with_its_leader():
+    buds = lignum.run("quercus-robur", 22, seed=1, keep="last").buds
+    forks = buds.query("is_fork > 0")
+    assert len(forks) >= 2
+    assert forks.z.max() > 0.85 * buds.z.max()
+
+
+def test_tree_and_its_components_have_25_fitted_or_tuned_values_at_most():
+    files = [GRAMMARS / "tree.lsys", *(GRAMMARS / "components").glob("*.lsys")]
+    marks = [re.findall("# (?:tuned|fitted)", file.read_text(encoding="utf-8")) for file in files]
+    assert 0 < sum(map(len, marks)) <= 25

@@ -87,3 +87,38 @@ def test_a_pine_on_poor_soil_is_smaller_and_has_paler_needles():
     )
     assert poor.leaf_nitrogen < rich.leaf_nitrogen
     assert poor.stem_kg < rich.stem_kg / 2
+
+
+def test_a_birch_seedling_has_a_smaller_share_of_roots_on_richer_soil():
+    """Portsmuth and Niinemets (2006) found 0.58 with no fertiliser, and 0.44 with it."""
+
+    def root_share(fertility):
+        summary = lignum.run("betula-pendula", 4, set={"site.fertility": fertility}).summary
+        masses = summary.tail(2)[["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
+        return masses.root_kg / masses.sum()
+
+    assert root_share(3) / root_share(0.2) == pytest.approx(0.44 / 0.58, abs=0.12)
+
+
+def test_the_leaves_keep_their_nitrogen_through_a_summer_whatever_the_roots_take_up():
+    summary = lignum.run("betula-pendula", 4, set=["steps=6", "foliage.plasticity=0"]).summary
+    summer = summary[summary.year == 4].iloc[1:]
+    assert summer.uptake_kgn.sum() > 0
+    assert summer.leaf_nitrogen.to_numpy() == pytest.approx(summer.leaf_nitrogen.iloc[0], rel=0.02)
+
+
+def test_a_young_maple_hardly_depends_on_the_number_of_steps():
+    few, many = (
+        lignum.run("acer-saccharum", 6, set={"steps": steps}).summary.stem_kg.iloc[-1]
+        for steps in (2, 8)
+    )
+    assert many == pytest.approx(few, rel=0.2)
+
+
+def test_rich_soil_does_not_harm_a_dense_cottonwood_planting():
+    usual, rich = (
+        lignum.run("populus-deltoides", 4, spacing=1, set={"site.fertility": fertility}).summary
+        for fertility in (0.5, 3)
+    )
+    assert rich.stem_kg.iloc[-1] > usual.stem_kg.iloc[-1]
+    assert rich.leaf_area_m2.max() < 8

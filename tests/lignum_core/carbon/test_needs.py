@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lignum.catalogue import builtin, load
-from lignum_core.carbon.needs import allocate_by_need, heartwood_after, needs_of
+from lignum_core.carbon.needs import Exposure, allocate_by_need, heartwood_after, needs_of
 from lignum_core.groups import sum_above
 from lignum_core.mechanics.strength import bending_moments
 from lignum_core.structure.tree import Attached, Segments, Trees
@@ -101,16 +101,20 @@ def test_only_sapwood_that_no_foliage_uses_turns_to_heartwood():
     assert heartwood_after(tree(2), OWN, 1e12) == pytest.approx(tree().segments.radius)
 
 
-def plain_growth(wood, places, demand, budget, species):
-    """The lengths and radii of one tree after a year, by whole arrays."""
+def plain_growth(wood, places, demand, budget, species, exposure):
+    """The lengths and radii of one tree after a year with 1.5 times the usual coarse roots."""
     settings, area = species.wood, species.foliage.specific_area
-    per_volume, section = settings.density * (1 + species.roots.coarse), np.pi * wood.radius**2
+    per_volume, section = (
+        settings.density * (1 + 1.5 * species.roots.coarse),
+        np.pi * wood.radius**2,
+    )
     pipe = (
         np.where(wood.order > 1, settings.branch_sapwood, 1) / area / settings.foliage_per_sapwood
     )
     foliage = wood.foliage + demand
     weight = 9.81 * 4 * (settings.density * wood.volume + foliage / area)
-    moment = bending_moments(wood.parent, *places, 1e6 * settings.wind_load * foliage, weight)
+    drag = 1e6 * settings.wind_load * foliage * exposure.to_wind
+    moment = bending_moments(wood.parent, *places, drag, weight)
     to_bear = np.pi * np.cbrt(4 * moment / (np.pi * 1e6 * settings.strength)) ** 2
 
     def deficit(leaves):
@@ -122,7 +126,8 @@ def plain_growth(wood, places, demand, budget, species):
         return needed - section
 
     lacking, spare = np.maximum(deficit(foliage), 0), np.maximum(-deficit(wood.foliage), 0)
-    claim = pipe * sum_above(wood.parent, foliage)
+    pipes = pipe * sum_above(wood.parent, foliage * exposure.to_light)
+    claim = pipes ** (1 - settings.by_load) * to_bear**settings.by_load
     roots = species.roots.per_foliage * foliage.sum() / area
 
     def shares(new):
@@ -148,8 +153,10 @@ def plain_growth(wood, places, demand, budget, species):
 
 
 @pytest.mark.parametrize("budget", [2.0, 20.0, 60.0, 1e4])
-def test_the_kernels_agree_with_their_plain_twin(budget):
+@pytest.mark.parametrize("by_load", [0, 0.3])
+def test_the_kernels_agree_with_their_plain_twin(budget, by_load):
     changes = "wood.wind_load=20", "wood.strength=20", "wood.ring=0.05", "wood.surplus_growth=0.5"
+    changes += (f"wood.by_load={by_load}",)
     species = traits(*changes, "wood.branch_sapwood=1.5", "growth.leader_first=0.6")
     draw, count = np.random.default_rng(2), 25
     parent = np.array([-1, *(draw.integers(segment) for segment in range(1, count))])
@@ -158,7 +165,8 @@ def test_the_kernels_agree_with_their_plain_twin(budget):
     wood = Segments(np.zeros(count, int), parent, order, length, radius, radius / 2, foliage)
     nothing = Attached(np.empty(0, int), np.empty(0, int))
     trees = Trees(1, wood, nothing, nothing, np.empty(0))
-    needs = needs_of(trees, places, (demand, np.ones(count)), (np.zeros(1), 1, 1), species)
+    exposure, roots = Exposure(*draw.uniform(0.1, 1, (2, count))), (np.zeros(1), 1, 1.5)
+    needs = needs_of(trees, places, (demand, np.ones(count)), roots, species, exposure)
     new = allocate_by_need(trees, needs, np.array([budget]), species, np.array([float(YEAR)]))
-    expected = plain_growth(wood, places, demand, budget, species)
+    expected = plain_growth(wood, places, demand, budget, species, exposure)
     assert np.array([new.length, new.radius]) == pytest.approx(np.array(expected), rel=1e-9)

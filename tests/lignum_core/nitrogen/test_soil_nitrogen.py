@@ -11,7 +11,7 @@ from lignum_core.nitrogen.soil import (
     shares_taken,
     with_returns,
 )
-from lignum_core.nitrogen.tissues import affordable_carbon
+from lignum_core.nitrogen.tissues import affordable_carbon, capacity_factor
 
 DAY = 86400
 
@@ -32,6 +32,12 @@ def test_the_soil_loses_only_what_is_taken():
 def test_roots_share_half_of_the_offer_at_the_half_saturating_mass():
     shares = shares_taken(np.array([0.1, 0.3]), 10, SimpleNamespace(half_roots=0.04))
     assert shares == pytest.approx([0.125, 0.375])
+
+
+def test_raised_co2_costs_a_poor_leaf_more_capacity_and_a_sated_one_less():
+    nitrogen, status = SimpleNamespace(resorption=0.5, on_capacity=1), np.array([0.5, 1, 1.5])
+    assert capacity_factor(status, nitrogen, 1) == pytest.approx([0.75, 1, 1.25])
+    assert capacity_factor(status, nitrogen, 0.81) == pytest.approx([0.75 * 0.9, 1, 1.25 / 0.9])
 
 
 def test_foliage_and_roots_have_the_first_claim_on_nitrogen():
