@@ -57,6 +57,7 @@ def yardstick() -> float:
 BESIDE_THE_BASELINE: Parts = {
     "commands": (whole_lives.commands, ["≥ 3"] * 2),
     "pine": (whole_lives.pine, ["≥ 3"]),
+    "traits": (whole_lives.from_traits, ["≥ 3"] * 3),
     "plot": (whole_lives.plot, ["≥ 3", "≥ 2"]),
     "hectare": (whole_lives.hectare, ["≥ 3", "≥ 2"]),
     "threads": (whole_lives.threads, ["≥ 1.7", ""]),

@@ -49,8 +49,8 @@ def fertiliser_trial() -> None:
 
 def seedlings() -> None:
     for fertility in 0.1, 0.3, 1, 3:
-        last = lignum.run("betula-pendula", 3, set={"site.fertility": fertility}).summary
-        masses = last[last.year == 3][["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
+        last = lignum.run("betula-pendula", 4, set={"site.fertility": fertility}).summary
+        masses = last[last.year == 4][["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
         print(f"birch at a fertility of {fertility}: roots are {masses.root_kg / masses.sum():.2f}")
 
 

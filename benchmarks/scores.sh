@@ -19,7 +19,16 @@ if [ -d "$shared/scores" ]; then
     score python "$shared/scores/field.py" pinus-sylvestris pine
     score python "$shared/scores/field.py" acer-saccharum maple
     score python "$shared/scores/field.py" betula-pendula birch
-    score python "$shared/scores/rotation.py"
+    for pair in pinus-sylvestris:Pinus picea-abies:Picea betula-pendula:Betula \
+        fagus-sylvatica:Fagus quercus-robur:Quercus acer-saccharum:Acer; do
+        score python "$shared/scores/form.py" "${pair%:*}" "${pair#*:}"
+    done
+    score python "$shared/scores/form.py" populus-deltoides Populus --years 25
+    for program in laws rotation rings; do
+        score python "$shared/scores/$program.py"
+    done
+    score python "$shared/scores/increment.py" pine
+    score python "$shared/scores/increment.py" spruce
 else
     echo "There is no $shared/scores, so nothing is scored against field data." >&2
 fi

@@ -73,20 +73,30 @@ def _command(release: Release, job: Job, flags: str = "", **environment: str) ->
     return called(release, line, **environment)._asdict()
 
 
-def commands() -> Iterator[Row]:
+def commands(jobs: tuple[Job, ...] = (COTTONWOOD, FEW_PINES)) -> Iterator[Row]:
     """Time whole commands by the clock."""
     releases = current(), baseline()
-    for job in (COTTONWOOD, FEW_PINES):
+    for job in jobs:
         for release in releases:
             _command(release, job._replace(years=min(job.years, WARM_UP_YEARS)))
         ours, theirs = (partial(_command, release, job, "--threads 1") for release in releases)
         yield row(f"`lignum run` of {job}, on one thread", in_turns(3, ours, theirs), "clock")
 
 
-def pine() -> Iterator[Row]:
+def pine(job: Job = LONE_PINE) -> Iterator[Row]:
     """Time a warm call by the clock."""
-    turns = _grown_in_turns(3, LONE_PINE, repeats=sized(2, 1))
-    yield row(f"`lignum.run` of {LONE_PINE}, warm", turns, "clock")
+    turns = _grown_in_turns(3, job, repeats=sized(2, 1))
+    yield row(f"`lignum.run` of {job}, warm", turns, "clock")
+
+
+def from_traits() -> Iterator[Row]:
+    """Time the same jobs with the latest editions, against the baseline's first ones."""
+    cottonwood, few_pines, lone_pine = (
+        job._replace(species=job.species.removesuffix("@1"))
+        for job in (COTTONWOOD, FEW_PINES, LONE_PINE)
+    )
+    yield from commands((cottonwood, few_pines))
+    yield from pine(lone_pine)
 
 
 def _on_two_threads(job: Job) -> Iterator[Row]:

@@ -36,8 +36,8 @@ class Row(NamedTuple):
     @property
     def position(self) -> float:
         """Return 0 in the middle of its range or at no error, and 1 or -1 at a bound."""
-        if not np.isfinite(self.value):
-            return 3.0
+        if not np.isfinite(self.value) or self.low == self.high:
+            return 0.0 if self.holds else 3.0
         if self.low == 0 or self.high == 1:
             return self.value / self.high if self.low == 0 else (self.value - 1) / (1 - self.low)
         value, low, high = (

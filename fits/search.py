@@ -14,7 +14,6 @@ from scoring import Row, misfit
 from lignum_core.arrays import Floats
 
 Values = dict[str, float]
-STAYS_NEAR = 0.6  # the weight of the start, so that a value that no row needs stays there
 SEEDS_OF_A_CHECK = 2
 FIRST_SEED = 101
 
@@ -73,12 +72,14 @@ def _plane(places: Floats, found: pd.DataFrame, earlier: Plane | None) -> Plane:
     return Plane(centre, level, pd.DataFrame(slopes, columns=level.index))
 
 
-def _best_place(planes: Sequence[tuple[list[int], Plane]], first: Floats, last: Floats) -> Floats:
+def _best_place(
+    planes: Sequence[tuple[list[int], Plane]], first: Floats, last: Floats, stays_near: float
+) -> Floats:
     """Return the place of least misfit, within a quarter of each range from the `last` one."""
 
     def residuals(place: Floats) -> Floats:
         costs = [plane.misfits(place[columns]) for columns, plane in planes]
-        return np.concatenate([*costs, STAYS_NEAR * (place - first)])
+        return np.concatenate([*costs, stays_near * (place - first)])
 
     bounds = np.clip(last - 0.25, 0, 1), np.clip(last + 0.25, 0, 1)
     best = least_squares(residuals, last, bounds=bounds).x
@@ -86,12 +87,18 @@ def _best_place(planes: Sequence[tuple[list[int], Plane]], first: Floats, last: 
     return np.asarray(best)
 
 
-def search(parts: Sequence[Part], ranges: Mapping[str, Range], reaches: Sequence[float]) -> Values:
+def search(
+    parts: Sequence[Part],
+    ranges: Mapping[str, Range],
+    reaches: Sequence[float],
+    stays_near: float = 0.6,
+) -> Values:
     """Return the values that suit all parts best, to three figures.
 
     In each round, all values are varied at once by its reach, as a share of their ranges, and each
     trial has a seed of its own. A plane through what is measured gives the next guess. A round with
-    a reach of 0 only measures the guess, and keeps the last slopes.
+    a reach of 0 only measures the guess, and keeps the last slopes. `stays_near` is the weight
+    of the start, so that a value that no row needs stays there.
     """
     names = list(ranges)
     low, start, high = np.array(list(ranges.values())).T
@@ -114,6 +121,6 @@ def search(parts: Sequence[Part], ranges: Mapping[str, Range], reaches: Sequence
         earlier = [None] * len(parts) if reach else planes
         fitted = list(map(_plane, designs, found, earlier))
         planes = [*fitted]
-        guess = _best_place(list(zip(columns, fitted, strict=True)), first, guess)
+        guess = _best_place(list(zip(columns, fitted, strict=True)), first, guess, stays_near)
         print(values(guess, range(len(names))), flush=True)
     return values(guess, range(len(names)))

@@ -3,13 +3,15 @@
     trees.py                        fit them, and print the values for their files
     trees.py --score [SPECIES...]   only score the files as they are
 
-The beech is left out of the fit. It takes about 80 minutes of CPU.
+The beech is left out of the fit, which takes about 90 minutes of CPU. It has two stages. The first
+has all species and values. In it the cottonwood pulls the other broadleaves towards thin crowns and
+stout stems, so the second fits those again, with a least light of the cottonwood's own.
 """
 
 import sys
 import warnings
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -21,7 +23,6 @@ from thesis import Plantings
 import lignum
 
 SIDE = 5  # trees along each stand's side
-REACHES = 0.25, 0, 0
 DENSE_STAND = 3.3  # the fertility of Lu's planting at 1 m
 
 
@@ -43,8 +44,7 @@ SPECIES = {
     "acer-saccharum": Measured("leaves", None, "maple"),
     "quercus-robur": Measured("leaves", "Quercus"),
 }
-LEFT_OUT = "fagus-sylvatica"
-RANGES = {  # by the file that has the value. The starts were found by trial
+FOR_ALL = {  # by the file that has the value. The starts were found by trial
     "tree": {
         "on_height": Range(0.9, 1.3, 1.7),
         "shyness": Range(0.2, 0.8, 1.4),
@@ -97,33 +97,84 @@ RANGES = {  # by the file that has the value. The starts were found by trial
         "crown_radius": Range(5.5, 8, 10.5),
     },
 }
+FOR_BROADLEAVES = {
+    "leaves": {
+        "leaf_density": Range(1.2, 2.1, 3),
+        "traits.intolerant_light": Range(0.17, 0.27, 0.37),
+        "wood.branch_sapwood": Range(0.7, 1.2, 1.7),
+        "wood.by_load": Range(0, 0.15, 0.3),
+    },
+    "betula-pendula": {
+        "free-growth.rate": Range(0.9, 1.35, 1.8),
+        "rauh.side": Range(0.25, 0.4, 0.55),
+        "crown_radius": Range(3.4, 4.5, 5.6),
+    },
+    "quercus-robur": {
+        "preformed-shoots.leader": Range(0.48, 0.58, 0.68),
+        "rauh.side": Range(0.7, 0.87, 1),
+        "crown_radius": Range(9, 12, 15),
+    },
+    "populus-deltoides": {
+        "free-growth.rate": Range(0.95, 1.17, 1.39),
+        "traits.least_light": Range(0.2, 0.32, 0.44),
+        "seedling_reserve": Range(70, 140, 210),
+    },
+    "acer-saccharum": {
+        "preformed-shoots.leader": Range(0.6, 0.75, 0.9),
+        "rauh.side": Range(0.55, 0.75, 0.95),
+        "crown_radius": Range(5, 7, 9),
+    },
+}
 
 
-def _growing_with(name: str, settings: list[str], seed: int) -> ModuleType:
-    """Return a scoring program whose runs have these settings and this seed, and one thread."""
+class Stage(NamedTuple):
+    """A stage fits some `ranges` in rounds with these `reaches`, and also to some `laws`."""
 
-    def changed(start: Any) -> Any:
-        def started(*arguments: Any, **options: Any) -> Any:
-            fixed = {"set": [*settings, *options.get("set", ())], "seed": seed}
-            return start(*arguments, **options | fixed | {"threads": 1, "keep": "last"})
+    ranges: dict[str, dict[str, Range]]
+    reaches: tuple[float, ...]
+    stays_near: float
+    laws: tuple[str, ...]
 
-        return started
+
+STAGES = (
+    Stage(FOR_ALL, (0.25, 0, 0), 0.6, ("stem",)),
+    Stage(FOR_BROADLEAVES, (0.25,), 1.5, ("stem", "branches", "stand_life", "old_age")),
+)
+
+
+@cache
+def _as_it_is(species: str, years: int, **options: Any) -> lignum.Result:
+    return lignum.run(species, years, threads=1, keep="last", **options)
+
+
+def _growing_with(name: str, species: str, settings: list[str], seed: int) -> ModuleType:
+    """Return a scoring program that grows a species with these settings and this seed.
+
+    Other species, whose rows are of no use here, are grown only once.
+    """
+
+    def changed(start: Any, grown: str, *years: int, **options: Any) -> Any:
+        if grown != species:
+            planting = {key: options[key] for key in options.keys() & {"spacing", "grid", "wrap"}}
+            return _as_it_is(grown, *years, **planting)
+        fixed = {"set": [*settings, *options.get("set", ())], "seed": seed}
+        return start(grown, *years, **options | fixed | {"threads": 1, "keep": "last"})
 
     program = scorer(name)
-    runs = SimpleNamespace(run=changed(lignum.run), Simulation=changed(lignum.Simulation))
-    vars(program).update(lignum=runs, GIVEN=SimpleNamespace(seed=seed, set=[]), SIDE=SIDE)
+    runs = {name: partial(changed, getattr(lignum, name)) for name in ("run", "Simulation")}
+    given = SimpleNamespace(seed=seed, set=[])
+    vars(program).update(lignum=SimpleNamespace(**runs), GIVEN=given, SIDE=SIDE)
     return program
 
 
-def _growth(species: str, group: str, settings: list[str], seed: int) -> Iterator[Row]:
-    """Score plots by their age, felled and open-grown trees, stems in stands, and Lu's stands."""
-    field = _growing_with("field", settings, seed)
+def _growth(species: str, laws: Sequence[str], settings: list[str], seed: int) -> Iterator[Row]:
+    """Score plots by their age, felled and open-grown trees, some laws, and Lu's stands."""
+    group = SPECIES[species].group
+    field = _growing_with("field", species, settings, seed)
     yield from rows_of(field.rows(species, group, field.SHARED, None))
-    laws = _growing_with("laws", settings, seed)
-    stands = vars(laws).setdefault("ALL_STANDS", laws.STANDS)
-    vars(laws).update(STANDS={group: stands[group]})
-    laws.grow.cache_clear()
-    yield from rows_of(laws.stem())
+    program = _growing_with("laws", species, settings, seed)
+    program.grow.cache_clear()
+    yield from (row for row in rows_of(program.rows(laws)) if row.claim.startswith(str(group)))
     if group == "poplar":
 
         def run(years: int, **options: Any) -> Any:
@@ -132,44 +183,52 @@ def _growth(species: str, group: str, settings: list[str], seed: int) -> Iterato
         yield from Plantings(run, [seed]).stands(DENSE_STAND)
 
 
-def measure(species: str, values: Values, seed: int) -> list[Row]:
+def _files_of(species: str) -> tuple[str, ...]:
+    return "tree", SPECIES[species].leaf, species
+
+
+def measure(species: str, laws: Sequence[str], held: Values, tried: Values, seed: int) -> list[Row]:
     """Return the rows of one species, with values that are named as "file setting"."""
     warnings.simplefilter("ignore")
     _, genus, group, years = SPECIES[species]
-    settings = [f"{name.split()[1]}={value}" for name, value in values.items()]
-    rows = list(_growth(species, group, settings, seed)) if group else []
+    values = [(*name.split(), value) for name, value in (held | tried).items()]
+    settings = [f"{name}={value}" for file, name, value in values if file in _files_of(species)]
+    rows = list(_growth(species, laws, settings, seed)) if group else []
     if genus:
-        given = SimpleNamespace(
-            species=species, genus=genus, years=years, seed=seed, set=[], cache=None
-        )
-        given.data = SHARED / "data"
-        rows += rows_of(_growing_with("form", settings, seed).rows(given))
+        given = SimpleNamespace(species=species, genus=genus, years=years, seed=seed, set=[])
+        given.cache, given.data = None, SHARED / "data"
+        rows += rows_of(_growing_with("form", species, settings, seed).rows(given))
     return rows
 
 
-def fit() -> Values:
+def fit(stage: Stage, earlier: Values) -> Values:
+    """Return the values of a stage, and those `earlier` ones that are in other files."""
+    held = {name: value for name, value in earlier.items() if name.split()[0] not in stage.ranges}
     ranges = {
-        f"{file} {name}": of for file, values in RANGES.items() for name, of in values.items()
+        f"{file} {name}": of for file, values in stage.ranges.items() for name, of in values.items()
     }
     parts = [
         Part(
-            [name for name in ranges if name.split()[0] in ("tree", measured.leaf, species)],
-            partial(measure, species),
+            [name for name in ranges if name.split()[0] in _files_of(species)],
+            partial(measure, species, stage.laws, held),
         )
-        for species, measured in SPECIES.items()
-        if species != LEFT_OUT
+        for species in SPECIES
+        if species in stage.ranges
     ]
-    return search(parts, ranges, REACHES)
+    return held | search(parts, ranges, stage.reaches, stage.stays_near)
 
 
 def main() -> None:
     if "--score" not in sys.argv:
-        print(*(f"{name} = {value:g}" for name, value in fit().items()), sep="\n")
+        values: Values = {}
+        for stage in STAGES:
+            values = fit(stage, values)
+        print(*(f"{name} = {value:g}" for name, value in values.items()), sep="\n")
         return
-    names = sys.argv[2:] or list(SPECIES)
-    scored = get_reusable_executor().map(partial(measure, values={}, seed=1), names)
+    names, submit = sys.argv[2:] or list(SPECIES), get_reusable_executor().submit
+    scored = [submit(measure, species, STAGES[-1].laws, {}, {}, 1) for species in names]
     for species, rows in zip(names, scored, strict=True):
-        show(species, rows)
+        show(species, rows.result())
 
 
 if __name__ == "__main__":

@@ -54,7 +54,7 @@ class Traits:
         "dry mass that a volume of sapwood respires", "kg/m3/yr", (0, 100), 10
     )
     roots_per_leaf: float = _trait(
-        "fine roots for a leaf area", "g/m2", (1, 1000), 90, "Jackson et al. 1997"
+        "fine roots for a leaf area of the usual thickness", "g/m2", (1, 1000), 90
     )
 
 

@@ -1,35 +1,55 @@
-"""The components that a species gets from its traits."""
+"""The components that a species gets from its traits.
+
+Their arguments are round figures near those that were fitted to the built-in species.
+"""
 
 from lignum.species.traits import SpeciesTraits
 
 PIONEER_TOLERANCE = 2.2  # broad leaves that bear less shade than this have free growth
 CONIFERS = {
     "rauh": [
-        "use rauh(whorl = 4.5, interwhorl = 0 /m, side = 0.3, spread = 0.15)",
+        "use rauh(whorl = 4.5, interwhorl = 0 /m, internode = 0.4 m, side = 0.26, spread = 0.15)",
         "use branch-angle(insertion = 68 deg, set_angle = 20 deg, twig_angle = 15 deg)",
     ],
     "massart": [
         "use massart",
-        "use branch-angle(insertion = 75 deg, set_angle = 0 deg, twig_angle = -15 deg)",
+        "use branch-angle(insertion = 75 deg, set_angle = -5 deg, twig_angle = -20 deg)",
     ],
     "troll": [
         "use troll(side = 0.45)",
         "use branch-angle(insertion = 75 deg, set_angle = 0 deg, twig_angle = -15 deg)",
     ],
 }
+BROADLEAVES = {
+    "rauh": "use branch-angle(uprightness = 1 /m)",
+    "massart": "use branch-angle(insertion = 65 deg, set_angle = 25 deg, twig_angle = 10 deg)",
+    "troll": "use branch-angle(set_angle = 45 deg, twig_angle = 5 deg, uprightness = 0.5 /m)",
+}
+
+
+def _shoots(traits: SpeciesTraits) -> str:
+    """Return the line for preformed shoots, which are the shorter the more shade a tree bears."""
+    return f"use preformed-shoots(leader = {0.73 - 0.06 * traits.shade_tolerance:.2f} m)"
+
+
+def _crown(traits: SpeciesTraits, share_of_height: float) -> str:
+    return f"param crown_radius = {max(share_of_height * traits.max_height, 2):.1f} m"
 
 
 def habit(traits: SpeciesTraits) -> list[str]:
     """Return the lines that choose a species' components and their arguments."""
+    model = traits.architecture
     if traits.leaf == "needle":
         pruning = "use self-pruning(dead_branch_stays = 25 yr)"
-        return [
-            *CONIFERS[traits.architecture],
-            "use needles",
-            pruning,
-            "param crown_radius = 4.5 m",
-        ]
-    lines = [f"use {traits.architecture}", "use short-shoots", "use reiteration"]
+        return [*CONIFERS[model], "use needles", _shoots(traits), pruning, _crown(traits, 0.125)]
     if traits.shade_tolerance < PIONEER_TOLERANCE:
-        lines += ["use free-growth", "param crown_radius = 7 m"]
-    return lines
+        return [
+            f"use {model}(side = 0.45)",
+            "use short-shoots",
+            "use reiteration(forks = 0.05 /m)",
+            "use branch-angle(insertion = 43 deg, set_angle = 60 deg)",
+            "use free-growth",
+            _crown(traits, 0.18),
+        ]
+    branches = [f"use {model}", "use short-shoots", "use reiteration", BROADLEAVES[model]]
+    return [*branches, _shoots(traits), _crown(traits, 0.26)]

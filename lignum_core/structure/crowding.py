@@ -1,7 +1,7 @@
 """How much of the space around each spray is claimed, by its tree and by others.
 
 The claims are spread over a mesh and read back from it, both by quadratic B-splines (Hockney and
-Eastwood 1988, ch. 5). So a reading is smooth in all places, and hardly depends on the mesh's nodes.
+Eastwood 1988). So a reading is smooth in all places, and hardly depends on the mesh's nodes.
 """
 
 from typing import NamedTuple
