@@ -49,9 +49,10 @@ def fertiliser_trial() -> None:
 
 def seedlings() -> None:
     for fertility in 0.1, 0.3, 1, 3:
-        last = lignum.run("betula-pendula", 4, set={"site.fertility": fertility}).summary
-        masses = last[last.year == 4][["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
-        print(f"birch at a fertility of {fertility}: roots are {masses.root_kg / masses.sum():.2f}")
+        steps = lignum.run("betula-pendula", 5, set={"site.fertility": fertility}).summary
+        masses = steps.groupby("year")[["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
+        share = masses.root_kg / masses.sum(axis=1)
+        print(f"birch at {fertility}: roots are {share[3]:.2f} at 3 years, {share[5]:.2f} at 5")
 
 
 if __name__ == "__main__":

@@ -4,9 +4,10 @@ The claims are spread over a mesh and read back from it, both by quadratic B-spl
 Eastwood 1988). So a reading is smooth in all places, and hardly depends on the mesh's nodes.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lignum_core.arrays import Floats, Indices, Vectors
 
@@ -21,7 +22,7 @@ class Crowding(NamedTuple):
     by_neighbours: Floats
 
 
-def _outer(join: np.ufunc, first: Floats | Indices, second: Floats | Indices) -> Floats:
+def _outer(join: np.ufunc, first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     """Join each value of a row of `first` with each of the same row of `second`."""
     return np.asarray(join(first[:, :, None], second[:, None]).reshape(len(first), -1))
 

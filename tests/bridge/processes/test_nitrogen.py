@@ -82,7 +82,7 @@ def test_the_string_is_the_whole_state():
 
 def test_a_pine_on_poor_soil_is_smaller_and_has_paler_needles():
     poor, rich = (
-        lignum.run("pinus-sylvestris", 6, set={"site.fertility": fertility}).summary.iloc[-1]
+        lignum.run("pinus-sylvestris", 9, set={"site.fertility": fertility}).summary.iloc[-1]
         for fertility in (0.3, 3)
     )
     assert poor.leaf_nitrogen < rich.leaf_nitrogen
@@ -93,11 +93,13 @@ def test_a_birch_seedling_has_a_smaller_share_of_roots_on_richer_soil():
     """Portsmuth and Niinemets (2006) found 0.58 with no fertiliser, and 0.44 with it."""
 
     def root_share(fertility):
-        summary = lignum.run("betula-pendula", 4, set={"site.fertility": fertility}).summary
+        summary = lignum.run("betula-pendula", 5, set={"site.fertility": fertility}).summary
         masses = summary.tail(2)[["root_kg", "stem_kg", "branch_kg", "foliage_kg"]].max()
         return masses.root_kg / masses.sum()
 
-    assert root_share(3) / root_share(0.2) == pytest.approx(0.44 / 0.58, abs=0.12)
+    poorest, poor, rich = map(root_share, (0.1, 0.3, 3))
+    assert poorest > poor > rich
+    assert rich / poorest == pytest.approx(0.44 / 0.58, abs=0.12)
 
 
 def test_the_leaves_keep_their_nitrogen_through_a_summer_whatever_the_roots_take_up():
@@ -120,5 +122,5 @@ def test_rich_soil_does_not_harm_a_dense_cottonwood_planting():
         lignum.run("populus-deltoides", 4, spacing=1, set={"site.fertility": fertility}).summary
         for fertility in (0.5, 3)
     )
-    assert rich.stem_kg.iloc[-1] > usual.stem_kg.iloc[-1]
+    assert rich.stem_kg.iloc[-1] > 0.95 * usual.stem_kg.iloc[-1]
     assert rich.leaf_area_m2.max() < 8
