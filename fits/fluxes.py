@@ -41,7 +41,7 @@ RANGES = {
         "stomata.boundary": Range(0.35, 0.7, 2.3),  # 0.03 to 0.2 m/s for the whole canopy
     },
 }
-ERRORS = {"hyytiala": (0.95, 0.36, np.inf), "ozark": (2.0, 1.0, 0.25)}  # the first two are PRELES's
+ERRORS = {"hyytiala": (0.95, 0.36, np.inf), "ozark": (2.0, 1.0, 0.15)}  # the first two are PRELES's
 COLUMNS = {"gpp_gc_m2": "gpp_gc_m2_d", "et_mm": "et_mm_d", "predawn_mpa": "predawn_mpa"}
 LABELS = "GPP (g C/m² a day)", "evaporation (mm a day)"
 

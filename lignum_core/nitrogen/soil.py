@@ -17,7 +17,7 @@ from lignum_core.site import Site
 FIRST_POOL = 0.2  # kg/m² in the organic matter that turns over
 USUAL_LITTER = 0.02  # kg of nitrogen in a kg of the foliage that `nitrogen.supply` is for
 RELEASE = 0.4 / (365 * 86400)  # 1/s, at which fertiliser comes within the roots' reach
-IMMOBILISED = 0.5  # of that, by microbes and ground plants (recalled: Nadelhoffer et al. 1999)
+IMMOBILISED = 0.75  # of that, by microbes and ground plants (recalled: Nadelhoffer et al. 1999)
 Q10 = 2.5
 LEACHED = 0.1  # of the mineral nitrogen that the trees leave
 _DAY = 86400  # s

@@ -28,12 +28,7 @@ def test_half_hours_add_up_to_days_and_water_closes_in_both(species):
         ("hyytiala-forest", "gpp_gc_m2", 1050),
         ("hyytiala-forest", "et_mm", 300),
         ("ozark-forest", "gpp_gc_m2", 1486),
-        pytest.param(
-            "ozark-forest",
-            "et_mm",
-            809,
-            marks=pytest.mark.xfail(strict=True, reason="missed: ours is 1013"),
-        ),
+        ("ozark-forest", "et_mm", 809),
     ],
 )
 def test_a_usual_year_is_like_that_of_the_tower(species, column, measured):
