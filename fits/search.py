@@ -96,7 +96,7 @@ def search(
     """Return the values that suit all parts best, to three figures.
 
     In each round, all values are varied at once by its reach, as a share of their ranges, and each
-    trial has a seed of its own. A plane through what is measured gives the next guess. A round with
+    trial has another seed. A plane through what is measured gives the next guess. A round with
     a reach of 0 only measures the guess, and keeps the last slopes. `stays_near` is the weight
     of the start, so that a value that no row needs stays there.
     """

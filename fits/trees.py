@@ -5,7 +5,7 @@
 
 The beech is left out of the fit, which takes about 90 minutes of CPU. It has two stages. The first
 has all species and values. In it the cottonwood pulls the other broadleaves towards thin crowns and
-stout stems, so the second fits those again, with a least light of the cottonwood's own.
+stout stems, so the second fits those again, with a separate least light for the cottonwood.
 """
 
 import sys

@@ -39,7 +39,7 @@ PROCESS = Process(
         "Adds up the `volume` that the plot's buds claim, and gives each bud the `crowding` "
         "within about a metre of it. Over 1, more is claimed than there is room for."
     ),
-    source="our own, after Palubicki et al. 2009; see traits.md",
+    source="after Palubicki et al. 2009; see traits.md",
     new_fields={
         "B": [
             Field("volume", 0, "m3", "the space that its spray would fill if alone", (0, 1e3)),
