@@ -42,7 +42,7 @@ fit-fluxes: .venv/installed  ## the values marked "fitted" to fluxes, and the fi
 	$(BIN)/python fits/fluxes.py docs/fluxes.png
 
 fit-trees: .venv/installed  ## the values marked "fitted" in `tree`, its components and its species
-	$(BIN)/python fits/trees.py
+	$(BIN)/python fits/trees.py runs/fit-trees
 
 fit-lives: .venv/installed  ## the values marked "fitted" in the first editions
 	$(BIN)/python fits/whole_lives.py

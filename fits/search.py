@@ -1,7 +1,10 @@
 """Least squares for a model whose output is rough, as that of any one seed is."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +19,7 @@ from lignum_core.arrays import Floats
 Values = dict[str, float]
 SEEDS_OF_A_CHECK = 2
 FIRST_SEED = 101
+HOPELESS = 0.5  # a misfit from which a row pulls ever less
 
 
 class Range(NamedTuple):
@@ -44,6 +48,20 @@ class Plane(NamedTuple):
         claims = self.level.index.get_level_values(0)[::2]
         repeats = claims.map(Counter(claims)).to_numpy(float)
         return np.asarray(misfit(np.hypot(parts[::2], parts[1::2])) / np.sqrt(repeats))
+
+
+def stored(
+    folder: Path | None, measure: Callable[[Values, int], list[Row]], values: Values, seed: int
+) -> list[Row]:
+    """Measure a trial, unless the `folder` has it already."""
+    if folder is None:
+        return measure(values, seed)
+    path = folder / f"{hashlib.sha256(repr((values, seed)).encode()).hexdigest()[:16]}.json"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        trial = {"values": values, "seed": seed, "rows": measure(values, seed)}
+        path.write_text(json.dumps(trial, default=float))
+    return [Row(*row) for row in json.loads(path.read_text())["rows"]]
 
 
 def _as_series(rows: Sequence[Row]) -> pd.Series:
@@ -82,7 +100,7 @@ def _best_place(
         return np.concatenate([*costs, stays_near * (place - first)])
 
     bounds = np.clip(last - 0.25, 0, 1), np.clip(last + 0.25, 0, 1)
-    best = least_squares(residuals, last, bounds=bounds).x
+    best = least_squares(residuals, last, bounds=bounds, loss="cauchy", f_scale=HOPELESS).x
     print(f"misfit {sum(residuals(last) ** 2):.2f}, expected {sum(residuals(best) ** 2):.2f} at")
     return np.asarray(best)
 
@@ -95,10 +113,10 @@ def search(
 ) -> Values:
     """Return the values that suit all parts best, to three figures.
 
-    In each round, all values are varied at once by its reach, as a share of their ranges, and each
-    trial has another seed. A plane through what is measured gives the next guess. A round with
-    a reach of 0 only measures the guess, and keeps the last slopes. `stays_near` is the weight
-    of the start, so that a value that no row needs stays there.
+    In each round, all values are varied at once by its reach, as a share of their ranges, on one
+    seed. A plane through what is measured gives the next guess. A round with a reach of 0 only
+    measures the guess, on new seeds, and keeps the last slopes. `stays_near` is the weight of the
+    start, so that a value that no row needs stays there.
     """
     names = list(ranges)
     low, start, high = np.array(list(ranges.values())).T
@@ -114,7 +132,10 @@ def search(
         designs = [np.clip(guess[of] + _offsets(len(of), reach), 0, 1) for of in columns]
         submit, seed = get_reusable_executor().submit, FIRST_SEED + 100 * turn
         trials = [
-            [submit(part.measure, values(place, of), seed + at) for at, place in enumerate(places)]
+            [
+                submit(part.measure, values(place, of), seed + at * (not reach))
+                for at, place in enumerate(places)
+            ]
             for part, of, places in zip(parts, columns, designs, strict=True)
         ]
         found = [pd.DataFrame([_as_series(trial.result()) for trial in of]) for of in trials]

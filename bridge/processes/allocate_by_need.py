@@ -98,7 +98,8 @@ def _needs(view: TreeView, step: CohortStep) -> Needs:
     on_fine: Floats | float = 1 / parameters.site.fertility
     on_coarse: Floats | float = 1.0
     if step.species.has_nitrogen:
-        on_fine = on_coarse = root_factor(status_of(view, parameters), parameters.nitrogen)
+        on_fine = root_factor(status_of(view, parameters), parameters.nitrogen)
+        on_coarse = np.sqrt(on_fine)
     if parameters.foliage.plasticity:
         area = view.trees.total_foliage() / parameters.foliage.specific_area
         by_area = np.maximum(parameters.roots.per_foliage * area, 1e-100)

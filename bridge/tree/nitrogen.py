@@ -7,6 +7,7 @@ from bridge.tree.leaf_thickness import foliage_carbon, usual_area
 from bridge.tree.ledger import Element
 from bridge.tree.view import TreeView
 from lignum_core.arrays import Floats
+from lignum_core.nitrogen.soil import FIRST_POOL, richness, usual_supply
 from lignum_core.nitrogen.tissues import FULL, LEANEST, Contents
 from lignum_core.parameters import Parameters
 from lsys.strings.alphabet import Field
@@ -97,6 +98,16 @@ def leaf_nitrogen(view: TreeView, parameters: Parameters) -> Floats:
     """Return the kg of nitrogen in a kg of each tree's dry foliage, when it was last in leaf."""
     content = view.late("Root", LEAF_NITROGEN)
     return np.where(content > 0, content, parameters.foliage.nitrogen)
+
+
+def soil_richness(view: TreeView, parameters: Parameters) -> Floats:
+    """Return the `richness` of each tree's soil. With no nitrogen, that is the site's fertility."""
+    if not has_nitrogen(view.string):
+        return np.full(view.count, parameters.site.fertility)
+    organic, mineral = (view.late("Root", name) for name in SOIL_FIELDS[:2])
+    supply = usual_supply(parameters.nitrogen, parameters.foliage.nitrogen)
+    pool = np.where(organic > 0, organic, FIRST_POOL)
+    return richness(pool, mineral, parameters.site.fertility, supply)
 
 
 def without_litter(view: TreeView, removed: Floats) -> TreeView:

@@ -7,6 +7,7 @@ import numpy as np
 from bridge.tree.axes import axes_in, on_axis
 from bridge.tree.leaf_thickness import usual_area
 from bridge.tree.loads import loads_of
+from bridge.tree.nitrogen import soil_richness
 from bridge.tree.summary import sizes_of
 from bridge.tree.turtle import ROOT
 from bridge.tree.view import TreeView
@@ -72,6 +73,11 @@ def _of_tree(view: TreeView, name: str, parameters: Parameters, steps_a_year: in
         return view.late("Root", name)
     if name == "fertility":
         return np.full(view.count, parameters.site.fertility)
+    if name == "soil_richness":
+        return soil_richness(view, parameters)
+    if name == "crown_light":
+        on_ground = view.trees.segments.parent < 0
+        return greatest(view.tree_of("TS"), view["TS", "light"] * on_ground, view.count, 0.0)
     if name == "tree_light":
         return greatest(view.tree_of("B"), view["B", "light"], view.count, 0.0)
     if name == "season_step":

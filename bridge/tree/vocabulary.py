@@ -149,6 +149,12 @@ QUERIES = {
     "tree_buds": Query("1", "number of buds on the tree", on_turns=True),
     "tree_foliage": Query("m2", "leaf area of the tree", on_turns=True),
     "tree_light": Query("1", "light of the tree's best-lit bud", on_turns=True),
+    "crown_light": _giving_way(
+        "1", "`light` of the tree's first segment, or of the foliage above it", on_turns=True
+    ),
+    "soil_richness": _giving_way(
+        "1", "nitrogen that its soil sets free, over an ordinary one's", on_turns=True
+    ),
     "fertility": Query("1", "the setting `site.fertility`", on_turns=True),
     "reserve": Query("kgC", "the tree's stored carbon", on_turns=True),
     "affordable_foliage": Query("m2", "leaf area that the reserve would pay for", on_turns=True),

@@ -1,6 +1,7 @@
 """`check`."""
 
 import os
+import re
 from pathlib import Path
 
 from bridge.species.axiom import first_string
@@ -12,6 +13,7 @@ from lignum.catalogue import (
     Overrides,
     base_document,
     builtin,
+    component_names,
     examine,
     find_parent,
     find_site,
@@ -77,17 +79,21 @@ def _findings(checked: Checked) -> list[InputError]:
 def _as_used_by_tree(component: Source, overrides: list[str]) -> Checked:
     """Check a species that only extends `tree` and uses a component.
 
-    The component takes the place of any that `tree` has of its name.
+    The component takes the place of any that `tree` has of its name. The built-in ones whose
+    parameters or rules it names are used too.
     """
     name = Path(component.name).stem
     known = base_document().components.get(name)
     dropping = f"drop use {name}\n" if known and known.text != component.text else ""
-    species = Source(f"<{BASE} with {name}>", f'extends {BASE}\n{dropping}use "component"\n')
+    named = set(re.findall(r"[\w-]+(?=\.[^\W\d])", component.code)) - {name}
+    others = "".join(f"use {other}\n" for other in component_names() if other in named)
+    text = f'extends {BASE}\n{dropping}{others}use "component"\n'
+    species = Source(f"<{BASE} with {name}>", text)
 
     def find(place: Place) -> Source:
         if place.source != species:
             return find_parent(place)
-        return builtin(BASE) if place.line == 1 else component
+        return component if place.line == text.count("\n") else builtin(place.text)
 
     return examine(species, overrides, find=find)
 

@@ -94,7 +94,9 @@ def _needle_reach(view: TreeView, looks: Looks) -> Floats:
 
 def _pens(view: TreeView, looks: Looks) -> Floats:
     """Return the `colour` of each segment. Brown wood is drawn with the first pen."""
-    colours = looks.wood_colours(view.trees.segments.radius, view.late("TS", "dead"))
+    wood = view.trees.segments
+    dead = np.maximum(view.late("TS", "dead"), view["Root", "alive"][wood.tree] == 0)
+    colours = looks.wood_colours(wood.radius, dead)
     return np.where(colours > 0, -1.0 - len(COLOURS) - colours, 0.0)
 
 

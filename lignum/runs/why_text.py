@@ -87,8 +87,11 @@ def _year(year: Answer) -> Iterator[str]:
         yield _labelled("limit", year["limit"])
     if year["set_by"]:
         yield _labelled("rule", _named(year["set_by"], year["where"]))
-    yield from _values("factors", year["factors"])
-    yield from _values("parameters", year["parameters"])
+    if factors := {name: size for name, size in year["factors"].items() if name.startswith("by_")}:
+        yield from _values("factors", factors)
+    else:
+        yield from _values("factors", year["factors"])
+        yield from _values("parameters", year["parameters"])
     if year["died"] is not None:
         yield f"The tree died in year {year['died']}: {year['cause']}"
 

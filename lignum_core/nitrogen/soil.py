@@ -49,6 +49,12 @@ def mineralised(organic: float, temperature: Floats, supply: float) -> float:
     return float(-organic * np.expm1(-rate * _DAY * (Q10 ** (temperature / 10 - 1)).sum()))
 
 
+def richness(organic: Floats, mineral: Floats, fertility: float, supply: float) -> Floats:
+    """Return what pools in kg/m² set free at 10 °C, over the usual `supply` in kg/m²/s."""
+    from_fertiliser = (1 - IMMOBILISED) * RELEASE * mineral
+    return fertility * organic / FIRST_POOL + from_fertiliser / max(supply, 1e-300)
+
+
 def deposited(days: int, site: Site) -> float:
     """Return the kg/m² that come from the air in so many days."""
     return site.deposition / CARBON_FRACTION * _DAY * days

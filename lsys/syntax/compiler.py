@@ -106,6 +106,7 @@ class Compiler:
     definitions: Definitions = field(default_factory=Definitions)
     language: int = 1
     component: str = ""
+    written_in: str = ""  # the component that has put a rule in the place of another's
     lineage: int | None = None  # the index of the field that keys the draws
     used: set[str] = field(default_factory=set)  # the parameters, curves and functions read so far
     variables: set[str] = field(default_factory=set)  # the other names read so far
@@ -126,14 +127,22 @@ class Compiler:
     def within(self, place: Place) -> "Compiler":
         """Return the compiler for a formula outside the rules, by the file that it stands in."""
         component = place.source.component
-        return self if component == self.component else replace(self, component=component)
+        is_same = component == self.component and not self.written_in
+        return self if is_same else replace(self, component=component, written_in="")
+
+    def _full_names(self, name: str) -> list[str]:
+        """Return what a name may stand for in the components that a formula belongs to."""
+        return [qualified(self.written_in, name)] * bool(self.written_in) + [
+            qualified(self.component, name)
+        ]
 
     def _find(self, name: str) -> tuple[Expression, str] | None:
         """Return the value of a name, and its full name if it is a parameter."""
         if name in self.names:
             return self.names[name], ""
-        if (full_name := qualified(self.component, name)) in self.parameters:
-            return self.parameters[full_name], full_name
+        for full_name in self._full_names(name):
+            if full_name in self.parameters:
+                return self.parameters[full_name], full_name
         if name in self.fields:
             return self.fields[name], ""
         return (self.parameters[name], name) if name in self.parameters else None
@@ -242,7 +251,7 @@ class Compiler:
 
     def _full_function_name(self, name: str) -> str:
         """Return the full name of the file's curve or function that a call means, or else ""."""
-        full_names = (qualified(self.component, name), name)
+        full_names = (*self._full_names(name), name)
         return next(
             (n for n in full_names if n in self.curves or n in self.definitions.by_name), ""
         )

@@ -242,6 +242,17 @@ def _unused_declarations(document: Document, grammar: Grammar, problems: Problem
         problems.warn(place, f"unused {kind} '{name}'", remedy)
 
 
+def _warn_of_namesakes(document: Document, phase: Phase, problems: Problems) -> None:
+    """Warn of a user's component whose rule has the name of a built-in one's in its phase."""
+    named = [rule for rule in phase.rules if "." in rule.name]
+    of_library = [rule for rule in named if rule.place.origin.source in document.built_in]
+    built_in = {rule.name.partition(".")[2]: rule.name for rule in of_library}
+    for rule in (rule for rule in named if rule.place.origin.source not in document.built_in):
+        if (other := built_in.get(rule.name.partition(".")[2], rule.name)) != rule.name:
+            remedy = f"To take its place, write 'rule {other}:'. Otherwise choose another name."
+            problems.warn(rule.place, f"this rule fires as well as {other}", remedy)
+
+
 def _scheduled_phases(grammar: Grammar, main_file: Source, problems: Problems) -> list[Phase]:
     """Return the phases that run, and warn of others that the file or a component has."""
     scheduled = {stage for line in grammar.schedule for stage in line.stages}
@@ -267,6 +278,8 @@ def lint(document: Document, grammar: Grammar, problems: Problems) -> None:
             cause = f"'{keyword.text}' is read here as one module for each letter"
             problems.warn(keyword, cause, f"Is it meant as a keyword? {ADD_THE_LINE}")
     phases = _scheduled_phases(grammar, main_file, problems)
+    for phase in phases:
+        _warn_of_namesakes(document, phase, problems)
     hidden = _warn_of_dead_rules(document, grammar, phases, problems)
     _warn_of_idle_parameters(document, grammar, hidden, problems)
     for rule in (rule for phase in phases for rule in _lone_weights(phase)):

@@ -131,6 +131,7 @@ class RuleCompiler:
             names=ChainMap(bound),
             fields=of_head,
             component=syntax.component,
+            written_in=syntax.place.source.component,
             sites=test_sites.of(syntax, predecessor[0]),
             lineage=lineage_index(head) if self.compiler.language > 1 else None,
             owner=head.name if head.named else "",
