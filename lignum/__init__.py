@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from lignum.api.list_components import list_components
     from lignum.api.list_sites import list_sites
     from lignum.api.load import load
+    from lignum.api.logs import logs
     from lignum.api.new import new
     from lignum.api.observations import observations
     from lignum.api.plot import plot
@@ -77,6 +78,7 @@ __all__ = [
     "list_components",
     "list_sites",
     "load",
+    "logs",
     "new",
     "observations",
     "plot",

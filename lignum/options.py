@@ -25,6 +25,7 @@ FIGURE_KINDS = (
     "self-thinning",
     "diameters",
     "rings",
+    "logs",
 )
 MAX_YEARS = 500
 MAX_THREADS = 1024
@@ -37,6 +38,7 @@ _LIMITS = {
     "samples": (2, 65_536),
     "steps": (0, MAX_STEPS),
     "step": (0, 2**31 - 1),
+    "log": (1, 10_000),
     "id": (1, 2**53),
     "max_modules": (1, 2**31 - 1),
 }

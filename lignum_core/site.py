@@ -50,6 +50,9 @@ class Site:
     deposition: float = setting(
         "of nitrogen from the air", "g/m2/yr", (0, 20), 0.5, needs=[NITROGEN]
     )
+    storm: float = setting(
+        "the gust at 10 m that is passed once in 50 years; 0 for no storms", "m/s", (0, 100), 0
+    )
 
 
 @dataclass(frozen=True)

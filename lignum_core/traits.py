@@ -41,6 +41,12 @@ class Traits:
     )
     max_height: float = _trait("the usual greatest height", "m", (2, 130), 35)
     seed_mass: float = _trait("dry mass of one seed", "mg", (0.001, 1e6), 50)
+    seed_effort: float = _trait(
+        "share of its reserve that a grown tree spends on seed, with --regenerate",
+        "",
+        (0, 0.9),
+        0.08,
+    )
     least_light: float = _trait("in which a bud of a sunlit tree lives", "", (0.001, 0.9), 0.1)
     intolerant_light: float = _trait("that light at a tolerance of 1", "", (0.01, 0.9), 0.35)
     tolerance_step: float = _trait("its factor for each class of tolerance", "", (0.1, 1), 0.56)
@@ -99,6 +105,16 @@ def _least_light(values: Values) -> float:
     return float(values["traits.intolerant_light"] * values["traits.tolerance_step"] ** classes)
 
 
+def _decay(values: Values) -> float:
+    """Return the rate of decay in 1/yr, which is high in light, rich wood and in pioneers.
+
+    The directions are those of Weedon et al. (2009) and Loehle (1988). The powers and the level are
+    chosen so that a birch lives for about 130 years, and an oak for over 300.
+    """
+    by_wood = (500 / values["wood.density"] * values["foliage.nitrogen"] / 20) ** 2
+    return float(by_wood * (values["traits.seed_mass"] / 10) ** -0.1 / 70)
+
+
 def _leaf_width(values: Values) -> float:
     return 0.0015 if _is_needle(values) else float(0.6 * values["traits.leaf_length"])
 
@@ -149,6 +165,9 @@ RELATIONS = {
     "wood.respiration": Relation(
         "goes with the sapwood's volume, and not its mass; Ryan et al. 1995",
         lambda v: v["traits.sapwood_upkeep"] / v["wood.density"],
+    ),
+    "wood.decay": Relation(
+        "faster with light wood, rich leaves and small seeds; after Weedon et al. 2009", _decay
     ),
     "wood.foliage_per_sapwood": Relation(
         "from the Huber value and SLA",

@@ -28,7 +28,8 @@ Columns = dict[str, NDArray[Any]]
 class Entry(NamedTuple):
     """An entry has rows on one `topic`, all of one cause, which `about` describes.
 
-    `columns` begin with `id`. `values` have, for each row, what a rule read and worked out.
+    `columns` begin with `id`. `values` have, for each row, what a rule read and worked out, or in
+    the deaths the `timber_columns` of a segment.
     """
 
     topic: str

@@ -25,12 +25,13 @@ from bridge.rules.machine import OLD_ROW
 from bridge.species.species import Species
 from bridge.tree.declared_organs import all_organs
 from bridge.tree.ids import ids_of, stand_ids
+from bridge.tree.timber import timber_columns
 from bridge.tree.view import TreeView
 from bridge.tree.vocabulary import IDS_IN_A_TREE
 from lignum_core.arrays import Flags, Indices
 from lsys.syntax.rules import Rule
 
-STARVED, DROUGHT, FELLED = "starved", "drought", "felled"
+STARVED, DROUGHT, FELLED, WIND, DECAY = "starved", "drought", "felled", "wind", "decay"
 
 
 class Journal:
@@ -96,7 +97,8 @@ class Journal:
             ids = self.trees * IDS_IN_A_TREE
             with_wood, first = np.unique(before.tree_of("TS"), return_index=True)
             ids[with_wood] = stand_ids(before, self.trees, "TS")[first]
-            self._add_deaths(cause, ids[dead], np.full(len(dead), DIED), np.full(len(dead), TREE))
+            event, part = (np.full(len(dead), code) for code in (DIED, TREE))
+            self._add_deaths(cause, ids[dead], event, part, {})
         return causes
 
     @staticmethod
@@ -141,11 +143,14 @@ class Journal:
             on_stem = (order[parent[rows]] == 1) | (parent[rows] < 0)
             if (ends := on_stem & (columns["event"] & (DIED | GONE) > 0)).any():
                 part = np.where(order[rows[ends]] == 1, STEM_SEGMENT, BRANCH)
-                self._add_deaths(about["cause"], ids[ends], columns["event"][ends], part)
+                event, wood = columns["event"][ends], timber_columns(view, rows[ends])
+                self._add_deaths(about["cause"], ids[ends], event, part, wood)
 
-    def _add_deaths(self, cause: str, ids: Indices, event: Indices, part: Indices) -> None:
+    def _add_deaths(
+        self, cause: str, ids: Indices, event: Indices, part: Indices, wood: Columns
+    ) -> None:
         columns: Columns = {"id": ids, "event": event, "part": part}
-        self.entries.append(Entry(DEATHS, {"cause": cause}, columns, {}))
+        self.entries.append(Entry(DEATHS, {"cause": cause}, columns, wood))
 
 
 def _matched_ids(applied: Applied, rule: Rule, firings: Indices) -> Indices | None:

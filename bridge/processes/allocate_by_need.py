@@ -9,7 +9,7 @@ from bridge.processes.phenology import season_of
 from bridge.processes.process import CohortStep, Process
 from bridge.species.schedule import ALLOCATE
 from bridge.tree import ledger
-from bridge.tree.ages import HEAD_START
+from bridge.tree.ages import HEAD_START, MOTHER
 from bridge.tree.leaf_thickness import thickness_of, usual_fine_roots
 from bridge.tree.ledger import LAMBDA, LEAF_GROWTH, ROOT_GROWTH, SHED
 from bridge.tree.nitrogen import contents_of, spendable, status_of
@@ -210,6 +210,7 @@ PROCESS = Process(
         "Root": [
             Field("coarse", 0, "kgC", "the part of `mass` that is coarse roots", (0, 1e9)),
             HEAD_START,
+            MOTHER,
         ]
     },
     reads=[*BY_LAMBDA.reads, "TS.bend", "Root.coarse"],

@@ -14,7 +14,6 @@ from bridge.tree.view import TreeView
 from lignum_core.arrays import Floats, Indices, Vectors
 from lignum_core.kernels import kernel
 from lignum_core.light.big_leaves import mean_extinction
-from lignum_core.light.plot import Plot
 from lignum_core.light.probes import MESH, Shade
 from lignum_core.light.scattering import BLADE_PROJECTION
 from lignum_core.light.settings import VOXEL_MODELS
@@ -94,10 +93,28 @@ def _weights(sky: Sky, has_water: bool, host: Species) -> Floats:
     return level / max(float(level.sum()), 1e-300)
 
 
-def _shade(views: Mapping[CohortStep, TreeView], plot: Plot | None, scatters: bool) -> Shade:
+def shade_of(views: Mapping[CohortStep, TreeView], scatters: bool) -> Shade:
+    """Return the foliage of one plot's cohorts, whose `views` are `from_the_corner`."""
+    plot = next(iter(views)).cohort.plot
     parts = [_foliage(view, step.species, scatters) for step, view in views.items()]
     centre, silhouette = map(np.concatenate, zip(*parts, strict=True)) if parts[1:] else parts[0]
     return Shade(centre, silhouette, (plot.width, plot.depth) if plot and plot.wraps else None)
+
+
+def from_the_corner(views: Mapping[CohortStep, TreeView]) -> dict[CohortStep, TreeView]:
+    """Return the trees of one plot as placed from its corner, or a lone tree at the origin."""
+    plot = next(iter(views)).cohort.plot
+    return {
+        step: view.seen_from(plot.west, plot.south) if plot else view.alone()
+        for step, view in views.items()
+    }
+
+
+def skylight_at(places: Vectors, shade: Shade, host: Species, threads: int) -> Floats:
+    """Return the relative light that a bud of a species with water would read at some places."""
+    sky = sky_of(replace(host.parameters.light, sky=PROBE_SKY))
+    light = shade.light_at(places, sky.directions, _weights(sky, True, host), threads)
+    return np.round(light, 6).clip(0, 1)
 
 
 def read_probes(
@@ -111,10 +128,8 @@ def read_probes(
             alike.setdefault(step.species.has_water, []).append((step, module))
     if not alike:
         return readings
-    plot = next(iter(views)).cohort.plot
-    corner = (plot.west, plot.south) if plot else None
-    views = {step: v.seen_from(*corner) if corner else v.alone() for step, v in views.items()}
-    shade = _shade(views, plot, scatters)
+    views = from_the_corner(views)
+    shade = shade_of(views, scatters)
     sky = sky_of(replace(host.parameters.light, sky=PROBE_SKY))
     for has_water, probed in alike.items():
         places = [views[step].frames[0][views[step].rows(module)] for step, module in probed]

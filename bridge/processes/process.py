@@ -21,6 +21,7 @@ from bridge.tree.ledger import Flows
 from bridge.tree.queries import TreeSurroundings
 from bridge.tree.state import advance_clock, stage_of
 from bridge.tree.view import TreeView
+from lignum_core.arrays import Floats
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.plot import GroundLight, Plot
 from lignum_core.parameters import Parameters
@@ -66,6 +67,7 @@ class CohortStep(CohortState):
     recruits: tuple[NewTree, ...] = ()  # a process adds them; they join when the step ends
     shared: Any = None  # what the present process has prepared for the plot
     ground: GroundLight | None = None
+    topsoil: Floats | None = None  # like `ground`: its plot's, in MPa on each day of growth
     daily: Daily | None = None  # its days; or with water, like `ground`, those of its whole plot
 
     @property
@@ -98,6 +100,12 @@ class CohortStep(CohortState):
         return not self.schedule
 
     @property
+    def in_leaf(self) -> TreeView:
+        """Return the trees as they last were with foliage in this step, or else as they are."""
+        fallen = self.foliage.before_the_fall
+        return TreeView(fallen.string) if fallen else self.view
+
+    @property
     def pending(self) -> tuple[str, ...]:
         """Return the stages that are still to run in this step."""
         return self.schedule[self.done :]
@@ -107,6 +115,8 @@ class CohortStep(CohortState):
         string = self.view.string
         steps = self.species.steps
         self.view = self.view.of_same_modules(advance_clock(string, len(steps)))
+        if self.cohort.at_rest:
+            return
         ending = (DECOMPOSITION,) if self.species.grammar.decomposition else ()
         self.schedule = steps[self.part - 1] + ending
         self.go_to(stage_of(string))

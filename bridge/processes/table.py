@@ -5,6 +5,7 @@ from bridge.processes import (
     allocate_by_need,
     assimilate,
     crowd,
+    decay,
     phenology,
     posture,
     replace_leader,
@@ -23,6 +24,7 @@ PROCESSES = [
     allocate_by_need.PROCESS,
     posture.PROCESS,
     replace_leader.PROCESS,
+    decay.PROCESS,
 ]
 LANGUAGE = Language(PROCESSES)
 SETTINGS = LANGUAGE.settings

@@ -231,6 +231,8 @@ class PlotWater:
             self.light.threads,
         )
         self.days.drainage[:1] -= self._gained
+        is_warm = seasons[self.cohorts[0].host].now.degree_days > 0
+        self.cohorts[0].topsoil = self.days.topsoil[is_warm]
 
     def gains(self, step: CohortStep) -> Gains:
         """Share each class's production by leaf area times the root of light and capacity."""

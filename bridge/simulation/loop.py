@@ -13,12 +13,14 @@ from bridge.journal.journal import FELLED, Journal
 from bridge.processes.cohort_state import CohortState, LastFoliage, OrganGPP, Stage
 from bridge.processes.daily import Daily, of_all_plots
 from bridge.processes.process import CohortStep, Environment, Process, by_plot
+from bridge.simulation import storms
 from bridge.simulation.clock import Clock
-from bridge.simulation.recruiting import with_recruits
+from bridge.simulation.recruiting import book_as_grown, with_recruits, with_the_gone_at_rest
+from bridge.simulation.regeneration import Regeneration
 from bridge.species.schedule import HARVEST, Period
 from bridge.species.species import Species, host_of
 from bridge.stand import harvest, nursery, tending
-from bridge.stand.management import DEFOLIATE, ON_THE_SOIL, PLANT, Operation
+from bridge.stand.management import DEFOLIATE, ON_THE_SOIL, PLANT, SOW, STORM, Operation
 from bridge.stand.stand import Stand
 from bridge.tree.ledger import LEAF_AREA, ORGAN_GROWTH, Flows, yield_columns
 from bridge.tree.summary import FLOWS, MoreColumns, Summary, summarise
@@ -58,9 +60,18 @@ def _more_columns(mixture: Sequence[Species]) -> MoreColumns:
 
 
 class Loop:
-    """The loop grows a stand step by step, and carries out the `operations` of its management."""
+    """The loop grows a stand step by step, and carries out the `operations` of its management.
 
-    def __init__(self, environment: Environment, operations: Sequence[Operation] = ()) -> None:
+    With `regeneration`, trees set seed and seedlings join the stand.
+    """
+
+    def __init__(
+        self,
+        environment: Environment,
+        operations: Sequence[Operation] = (),
+        regeneration: Regeneration | None = None,
+    ) -> None:
+        self.regeneration = regeneration
         self.environment = environment
         self.operations = operations
         self.clock = Clock(environment.species)
@@ -103,14 +114,12 @@ class Loop:
                 self._run_together(stage, cohorts)
             if after := hooks.get(f"after {stage}"):
                 after(cohorts)
-        for operation in self.operations:
-            if period.end == 1 and period.year in operation.ages and operation.action != PLANT:
-                self._manage(operation, stand, cohorts)
-        for cohort in cohorts if period.end == 1 else ():
-            _plant(cohort)
-        if any(cohort.recruits for cohort in cohorts):
-            stand = with_recruits(stand, cohorts)
-            cohorts += self.cohorts(stand, period)[len(cohorts) :]
+        if self.regeneration:
+            stand = self.regeneration.after_a_step(stand, _growing(cohorts))
+        if period.end == 1:
+            self._end_year(stand, cohorts)
+        journals = tuple(cohort.journal.closed(cohort.view) for cohort in cohorts if cohort.journal)
+        stand = self._with_comings_and_goings(stand, cohorts)
         self._views = {id(cohort.view.string): cohort.view for cohort in cohorts}
         return Outcome(
             stand.with_strings([cohort.view.string for cohort in cohorts]),
@@ -119,8 +128,31 @@ class Loop:
             tuple(cohort.foliage for cohort in cohorts),
             tuple(cohort.stages or [] for cohort in cohorts),
             of_all_plots([cohort.daily for cohort in cohorts if cohort.daily]),
-            tuple(cohort.journal.closed(cohort.view) for cohort in cohorts if cohort.journal),
+            journals,
         )
+
+    def _end_year(self, stand: Stand, cohorts: Sequence[CohortStep]) -> None:
+        """Carry out the plan, let the year's storm blow, and plant the seedlings that are due."""
+        for operation in self.operations:
+            if cohorts[0].period.year in operation.ages and operation.action not in (PLANT, SOW):
+                self._manage(operation, stand, cohorts)
+        storms.yearly_storm(cohorts)
+        for cohort in _growing(cohorts):
+            _plant(cohort)
+
+    def _with_comings_and_goings(self, stand: Stand, cohorts: list[CohortStep]) -> Stand:
+        """Return the stand with this step's recruits, and add any new cohorts to the list."""
+        period, first_recruit = cohorts[0].period, len(stand)
+        if self.regeneration and period.end == 1:
+            stand = with_the_gone_at_rest(stand, cohorts)
+            cohorts += self.cohorts(stand, period)[len(cohorts) :]
+        if any(cohort.recruits for cohort in cohorts):
+            stand = with_recruits(stand, cohorts)
+            cohorts += self.cohorts(stand, period)[len(cohorts) :]
+            for step in cohorts if self.regeneration else ():
+                if (trees := step.cohort.trees >= first_recruit).any():
+                    book_as_grown(step, trees)
+        return stand
 
     def cohorts(self, stand: Stand, period: Period, *, watched: bool = False) -> list[CohortStep]:
         """Return each cohort of a stand, about to go through a period."""
@@ -208,7 +240,7 @@ class Loop:
 
         present = [
             cohort
-            for cohort in cohorts
+            for cohort in _growing(cohorts)
             if cohort.pending[:1] == (stage,) or (cohort.waits and plot_process(cohort))
         ]
         for group in by_plot(filter(plot_process, present)).values():
@@ -228,8 +260,11 @@ class Loop:
 
     def _manage(self, operation: Operation, stand: Stand, cohorts: Sequence[CohortStep]) -> None:
         """Carry out an operation, such as a thinning, on the trees that it chooses."""
+        if operation.action == STORM:
+            storms.blow(cohorts, operation.amount)
+            return
         if operation.action in ON_THE_SOIL:
-            for step in cohorts:
+            for step in _growing(cohorts):
                 step.reach(operation.action, tending.with_soil_supplied(step.view, operation))
             return
         kinds = operation.species or range(len(self.environment.species))
@@ -240,6 +275,10 @@ class Loop:
         for step in cohorts:
             if (trees := taken[step.cohort.trees]).any():
                 _cut(step, trees, operation)
+
+
+def _growing(cohorts: Sequence[CohortStep]) -> list[CohortStep]:
+    return [step for step in cohorts if not step.cohort.at_rest]
 
 
 def _cut(step: CohortStep, trees: Flags, operation: Operation) -> None:

@@ -1,8 +1,8 @@
-"""Thinning, pruning and coppicing: which trees they take, and what they cut from each."""
+"""Felling, pruning, coppicing and pollarding: which trees they take, and what they cut."""
 
 import numpy as np
 
-from bridge.stand.management import Operation
+from bridge.stand.management import POLLARD, Operation
 from bridge.stand.rows import line_numbers
 from bridge.stand.stand import Stand, each_tree
 from bridge.stand.stump import stump_of
@@ -21,7 +21,7 @@ from lsys.strings.brackets import Brackets
 from lsys.strings.reading import read_string
 from lsys.strings.string import LString, join
 
-SPROUT_LEAN = 15  # degrees from the vertical
+SPROUT_LEAN, POLLARD_LEAN = 15, 35  # degrees from the vertical
 
 
 def _first_to_go(operation: Operation, summary: Summary, seed: int) -> Indices:
@@ -43,6 +43,21 @@ def _count(operation: Operation, dbh: Floats, area: float) -> int:
     return max(0, int(count + 0.5))
 
 
+def _in_gaps(operation: Operation, dbh: Floats, eligible: Flags, stand: Stand) -> Flags:
+    """Flag the trees in round gaps. With no centre, each is around the thickest tree left."""
+    places = np.column_stack([stand.column("x"), stand.column("y")])
+    plot = next((plot for plot in stand.plots if plot.wraps), None)
+    taken = np.zeros_like(eligible)
+    for _ in range(operation.gaps):
+        thickest = np.argmax(np.where(eligible & ~taken, dbh, -1))
+        away = places - (operation.centre or places[thickest])
+        if plot:
+            period = np.array([plot.width, plot.depth])
+            away -= period * np.round(away / period)
+        taken |= eligible & (np.hypot(*away.T) <= operation.width / 2)
+    return taken
+
+
 def chosen(
     operation: Operation, summary: Summary, eligible: Flags, stand: Stand, seed: int
 ) -> Flags:
@@ -50,6 +65,10 @@ def chosen(
     eligible = eligible & (summary["alive"] > 0)
     if operation.trees:
         return eligible & np.isin(summary["tree"], operation.trees)
+    if operation.gaps:
+        return _in_gaps(operation, summary["dbh_m"], eligible, stand)
+    if operation.action == POLLARD:
+        return eligible & (summary["height_m"] > operation.height)
     if operation.every:
         in_lines = np.flatnonzero(~stand.is_recruit)
         x, y = (stand.column(axis)[in_lines] for axis in "xy")
@@ -84,12 +103,16 @@ def pruned(view: TreeView, trees: Flags, height: float) -> LString:
 def _coppiced(tree: LString, operation: Operation) -> LString:
     """Return a tree cut to a stump with buds.
 
-    One bud continues the stump, and the others lean out from its foot as stems of their own.
+    One bud continues the stump. The others lean out from its foot as stems of their own, or from
+    the top of a pollard as limbs.
     """
     stump = stump_of(tree, operation.height)
     others = operation.shoots - 1
-    around = "".join(f"[/({360 * n / others})&({SPROUT_LEAN})B]" for n in range(others))
+    lean = POLLARD_LEAN if operation.action == POLLARD else SPROUT_LEAN
+    around = "".join(f"[/({360 * n / others})&({lean})B]" for n in range(others))
     sprouts, leader = (read_string(Source("", text), tree.alphabet) for text in (around, "B"))
+    if operation.action == POLLARD:
+        return join([stump, sprouts, leader])
     return join([stump.part(0, 1), sprouts, stump.part(1, len(stump)), leader])
 
 

@@ -1,8 +1,9 @@
 """A stand: every tree's string, in cohorts that are rewritten together. One tree is a stand too."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,11 +12,12 @@ from numpy.typing import NDArray
 
 from bridge.species.species import Species
 from bridge.stand.plots import Layout, plots_of
-from bridge.tree.ages import at_step, awaits_planting, has_individual_age, head_starts
+from bridge.tree.ages import at_step, has_individual_age, head_starts, is_unplanted
 from bridge.tree.ids import has_ids, is_keyed, with_ids
 from bridge.tree.state import any_alive
 from lignum_core.arrays import Flags, Floats, Indices
 from lignum_core.light.plot import Plot
+from lignum_core.regeneration.seedlings import NO_SEEDLINGS, Seedlings
 from lsys.strings.alphabet import Alphabet, Symbol
 from lsys.strings.string import LString, join, respelt
 
@@ -32,7 +34,8 @@ def each_tree(string: LString) -> list[LString]:
 class Cohort:
     """A cohort is some `trees` of one `species` and `plot`, by number, and their strings in a row.
 
-    So many of the last are `recruits`, which joined the stand while it grew.
+    So many of the last are `recruits`, which joined the stand while it grew. A cohort that is
+    `at_rest` has only recruits of which nothing is left but a Root, and goes through no stage.
     """
 
     species: int
@@ -40,6 +43,19 @@ class Cohort:
     plot: Plot | None
     string: LString
     recruits: int = 0
+    at_rest: bool = False
+
+
+@dataclass(frozen=True)
+class Understorey:
+    """This has the `seedlings` of a plot, and whether it `awaits_seed` that a plan will sow.
+
+    `topsoil` is the water potential in MPa on each day of growth of this year so far.
+    """
+
+    seedlings: Seedlings = NO_SEEDLINGS
+    topsoil: Floats = field(default_factory=lambda: np.empty(0))
+    awaits_seed: bool = False
 
 
 class NewTree(NamedTuple):
@@ -70,9 +86,13 @@ def _set_out(tree: NewTree, species: Species, time: Fraction) -> LString:
 
 @dataclass(frozen=True)
 class Stand:
-    """A stand has all the trees of a run, in cohorts. They are numbered from 0."""
+    """A stand has all the trees of a run, in cohorts. They are numbered from 0.
+
+    If it regenerates, each of its `plots` has one of the `understoreys`.
+    """
 
     cohorts: tuple[Cohort, ...]
+    understoreys: tuple[Understorey, ...] = ()
 
     @classmethod
     def plant(
@@ -134,7 +154,8 @@ class Stand:
             waiting = np.array(groups[kind, plot])
             for at, cohort in enumerate(cohorts if recruited else ()):
                 taken = waiting[: max(TREES_IN_A_COHORT - len(cohort.trees), 0)]
-                if len(taken) and (cohort.species, cohort.plot) == (kind, plot):
+                is_alike = (cohort.species, cohort.plot) == (kind, plot)
+                if len(taken) and is_alike and not cohort.at_rest:
                     cohorts[at] = replace(
                         cohort,
                         trees=np.append(cohort.trees, taken),
@@ -145,7 +166,7 @@ class Stand:
             for trees in _in_cohorts(waiting):
                 recruits = len(trees) if recruited else 0
                 cohorts.append(Cohort(kind, trees, plot, string_of(trees, kind), recruits))
-        return Stand(tuple(cohorts))
+        return replace(self, cohorts=tuple(cohorts))
 
     def __len__(self) -> int:
         return sum(len(cohort.trees) for cohort in self.cohorts)
@@ -156,8 +177,12 @@ class Stand:
 
     @property
     def can_grow(self) -> bool:
-        """Whether any tree lives, or is still to be planted."""
-        return self.alive or any(awaits_planting(cohort.string) for cohort in self.cohorts)
+        """Whether any tree or seedling lives, or is still to be planted or sown."""
+        return (
+            self.alive
+            or any(is_unplanted(cohort.string).any() for cohort in self.cohorts)
+            or any(len(of.seedlings.number) or of.awaits_seed for of in self.understoreys)
+        )
 
     @property
     def is_as_old_as_its_clock(self) -> bool:
@@ -175,8 +200,11 @@ class Stand:
 
     def in_order(self, columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
         """Return a value for each tree, by its number, from an array for each cohort."""
-        order = np.argsort(np.concatenate([cohort.trees for cohort in self.cohorts]))
-        return np.concatenate(columns)[order]
+        return np.concatenate(columns)[self._order]
+
+    @cached_property
+    def _order(self) -> Indices:
+        return np.argsort(np.concatenate([cohort.trees for cohort in self.cohorts]))
 
     def column(self, name: str) -> Floats:
         """Return a field of each tree's Root."""
@@ -212,7 +240,7 @@ class Stand:
     def with_strings(self, strings: Sequence[LString]) -> "Stand":
         """Return the stand with another string for each cohort."""
         pairs = zip(self.cohorts, strings, strict=True)
-        return Stand(tuple(replace(cohort, string=string) for cohort, string in pairs))
+        return replace(self, cohorts=tuple(replace(c, string=string) for c, string in pairs))
 
     def with_ids(self) -> "Stand":
         return self.with_strings([with_ids(cohort.string) for cohort in self.cohorts])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lignum_core.arrays import Floats
+from lignum_core.arrays import Flags, Floats, Indices
 from lsys.strings.alphabet import Field
 from lsys.strings.string import LString
 
@@ -14,6 +14,7 @@ HEAD_START = Field(
     (-1e4, 1e4),
     protected=True,
 )
+MOTHER = Field("mother", -1, "1", "the tree that bore its seed, or -1", (-1, 1e9), protected=True)
 
 
 def has_individual_age(string: LString) -> bool:
@@ -41,10 +42,17 @@ def ages(string: LString, steps_a_year: int) -> Floats:
     return np.maximum(string.column("Root", "step") / steps_a_year + head_starts(string), 0)
 
 
-def awaits_planting(string: LString) -> bool:
-    """Return whether any tree is still to be planted."""
+def is_unplanted(string: LString) -> Flags:
+    """Flag the trees that are still to be planted."""
     due = -head_starts(string) >= np.maximum(string.column("Root", "year"), 1)
-    return bool((due & (string.column("Root", "alive") == 0)).any())
+    return due & (string.column("Root", "alive") == 0)
+
+
+def mothers(string: LString) -> Indices:
+    """Return the number of each tree's mother, or -1 if it has none in the stand."""
+    if not has_individual_age(string):
+        return np.full(len(string.column("Root", "step")), -1)
+    return string.column("Root", string.late("Root", MOTHER.name)).astype(np.int64)
 
 
 def on_one_clock(string: LString, steps_a_year: int, step: int = 0) -> LString:

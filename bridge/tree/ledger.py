@@ -32,6 +32,7 @@ ABSORBED, LAMBDA, HARVESTED = "absorbed_mol", "lambda_m", "harvested_kgc"
 LEAF_AREA = "leaf_area_m2"  # with which it assimilated
 LEAF_GROWTH, ROOT_GROWTH = "leaf_growth_kgc", "root_growth_kgc"  # the rest of what is built is wood
 HARVESTED_VOLUME = "harvested_m3"  # of stems
+SEED = "seed_kgc"  # a part of what is shed
 ORGAN_GROWTH = "organ_growth_kgc"  # of the organs that a species declares
 YIELD = "yield_"  # begins the names of the flows of those that leave the tree
 

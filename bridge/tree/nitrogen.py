@@ -16,6 +16,7 @@ from lsys.strings.string import LString
 UPTAKE, HARVESTED_NITROGEN, LEAF_NITROGEN = "uptake_kgn", "harvested_kgn", "leaf_nitrogen"
 SOIL_FIELDS = "soil_organic", "soil_mineral", "leached"
 _NO_LIMIT = 1e9  # kg
+_ALMOST_NONE = 1e-30  # kg; none would mean that the tree is new to its soil
 _ANY = -1e9, 1e9
 
 
@@ -114,6 +115,13 @@ def without_litter(view: TreeView, removed: Floats) -> TreeView:
     """Note that each tree has lost so many kg of nitrogen that do not fall on its soil."""
     counted = view.late("Root", "counted_nitrogen")
     return view.with_late("Root", counted_nitrogen=counted - removed * (counted != 0))
+
+
+def as_taken_from_its_soil(string: LString) -> LString:
+    """Return a tree whose whole stock the soil gives up in the next step, as negative litter."""
+    if not has_nitrogen(string):
+        return string
+    return TreeView(string).with_late("Root", counted_nitrogen=np.full(1, _ALMOST_NONE)).string
 
 
 def as_new_to_its_soil(string: LString) -> LString:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bridge.tree.ages import ages
+from bridge.tree.ages import ages, mothers
 from bridge.tree.declared_organs import carbon_in_all
 from bridge.tree.leaf_thickness import foliage_carbon
 from bridge.tree.ledger import (
@@ -19,6 +19,7 @@ from bridge.tree.ledger import (
     LEAF_GROWTH,
     RESPIRED,
     ROOT_GROWTH,
+    SEED,
     SHED,
     Element,
     Flows,
@@ -128,4 +129,6 @@ def summarise(
             for element in more.elements
         },
         **_of_nitrogen(view, flows, parameters, more),
+        "mother": mothers(view.string),
+        SEED: flows[SEED],
     }

@@ -13,7 +13,8 @@ from bridge.simulation import organs
 from bridge.stand.stand import Stand
 from bridge.tree.view import TreeView
 from bridge.tree.vocabulary import IDS_IN_A_TREE
-from lignum.api.inputs import TreesLike, opened, run_or_file
+from lignum.api.inputs import TreesLike, opened, run_or_file, whole_run
+from lignum.api.result import Result
 from lignum.api.targets import Request, is_grammar, open_skeleton, trees_of_file
 from lignum.catalogue import Overrides, load, override_texts
 from lignum.editions import find_edition
@@ -37,12 +38,27 @@ from lsys.errors import InputError, InputWarning, nearest, quoted
 from lsys.strings.string import LString
 
 TABLES, MESHES = ("csv", "mtg", "xml"), ("glb", "ply", "obj", "vtu")
+OF_A_RUN = "logs", "harvests", "seedlings"
 MAX_TRIANGLES = 30_000_000
 USUAL_NEEDLE = 0.05  # m
 _FAR = 1000  # m, beyond which single precision loses a twig
 
 
 _IF_FALLEN = "--of leaves writes their table, as a mesh has their shapes"
+
+
+def _table_of_a_run(target: Run | Named, of: str, request: Request) -> bytes:
+    """Return one of the tables `OF_A_RUN` as CSV."""
+    if not (isinstance(target, Run) or os.path.isdir(target)):
+        raise InputError("--of", f"only a run has {of}", "Grow the trees with `lignum run --from`.")
+    run = whole_run(Result(target) if isinstance(target, Run) else target, "target", request.step)
+    table = getattr(Result(run), of)
+    if request.tree is not None:
+        if "tree" not in table:
+            raise InputError("--tree", f"{of} are of the whole stand", "Leave it out.")
+        chosen_trees(run.stand, request.tree)
+        table = table[table.tree == request.tree]
+    return csv_text.table({name: table[name].to_numpy() for name in table})
 
 
 def _organ_csv(target: Run | Named, of: str, kind: str, request: Request) -> bytes:
@@ -61,8 +77,12 @@ def _organ_csv(target: Run | Named, of: str, kind: str, request: Request) -> byt
         stand = Stand.of(found if isinstance(found, LString) else as_it_is(found)).with_ids()
         cohorts = [organs.Organs(cohort, TreeView(cohort.string)) for cohort in stand.cohorts]
     tables = organs.TABLES | organs.declared_kinds(cohorts)
+    if of in OF_A_RUN and of not in tables:  # a species' own organ of that name wins
+        return _table_of_a_run(target, of, request)
     if of not in tables:
-        raise InputError("--of", f"there is no table of {quoted(of)}", nearest(of, tables))
+        raise InputError(
+            "--of", f"there is no table of {quoted(of)}", nearest(of, [*tables, *OF_A_RUN])
+        )
     chosen_trees(stand, request.tree)
     ids, columns = organs.organ_table(cohorts, tables[of])
     rows = slice(None) if request.tree is None else ids // IDS_IN_A_TREE == request.tree
@@ -135,9 +155,9 @@ def export(
     """Write trees in the format that the extension of `to` names.
 
     Tables have a run's trees at the end of the step, and meshes have them before the leaves fell.
-    With `of`, a CSV gets the table of a `Result`'s segments, leaves, buds or roots, or of an
-    organ that the species declares. A plain grammar is derived to `step` with `seed` and `set`, and
-    what its turtle draws is written.
+    With `of`, a CSV gets the table of a `Result`'s segments, leaves, buds, roots, logs, harvests or
+    seedlings, or of an organ that the species declares. A plain grammar is derived to `step` with
+    `seed` and `set`, and what its turtle draws is written.
     """
     from lignum.trees.formats import cylinders, lignum_xml, lignum_xml_writer, mtg_writer
 

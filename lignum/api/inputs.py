@@ -143,6 +143,17 @@ def history_of(value: object, argument: str) -> History:
     raise TypeError(f"{argument} takes {kinds}, not {type(value).__name__}")
 
 
+def whole_run(value: object, argument: str, step: int | None = None) -> Run:
+    """Return the run of a `Result`, a `Simulation` or a folder, up to a kept `step` or its last."""
+    from lignum.runs.folder import RunFolder
+    from lignum.runs.history import chosen_step
+    from lignum.runs.run import Run
+
+    history = history_of(value, argument)
+    last = chosen_step(history, step)
+    return Run.stored(history, last) if isinstance(history, RunFolder) else history.until(last)
+
+
 def opened(target: Run | Named) -> History:
     """Open a run folder, or return a run in memory as it is."""
     from lignum.runs.folder import RunFolder

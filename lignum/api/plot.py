@@ -20,7 +20,7 @@ from lignum.files.observations import Observations, read_observations
 from lignum.files.text import Named
 from lignum.files.where import Where
 from lignum.files.writing import write_output
-from lignum.options import FIGURE_KINDS
+from lignum.options import FIGURE_KINDS, require_whole
 from lignum.runs.quantities import warn_of_observed_ages
 from lignum.runs.rings import stem_analysis
 from lignum.runs.run import Run
@@ -61,11 +61,11 @@ def _page(
     kind: str,
     observed: Observations | None,
     axes: int,
-    rings: tuple[int | None, Named | None],
+    stem: tuple[int | None, int | None, Named | None],
 ) -> Page:
     """Lay out the figure of this `kind`, or refuse it if the targets do not suit it.
 
-    `axes` counts the caller's axes, and `rings` has the tree and the file for the kind "rings".
+    `axes` counts the caller's axes, and `stem` has the tree, the log and the file to draw.
     """
     from lignum.figures import kinds, portraits
 
@@ -100,7 +100,11 @@ def _page(
     if draw := kinds.OF_A_RUN.get(kind):
         return draw(target)
     if kind == "rings":
-        return _rings(target, *rings)
+        return _rings(target, stem[0], stem[2])
+    if kind == "logs":
+        from lignum.figures.logs import logs_page
+
+        return logs_page(target, *stem[:2])
     if observed:
         warn_of_observed_ages(target.stand)
     return (kinds.growth if kind == "growth" else kinds.overview)(target, observed)
@@ -149,6 +153,7 @@ def plot(
     observed: TableLike | None = None,
     where: Where = None,
     tree: int | None = None,
+    log: int | None = None,
     quantity: str | Sequence[str] | None = None,
     steps: int | None = None,
     years: int | None = None,
@@ -166,7 +171,8 @@ def plot(
     `seed`, `set`, `weather` and `site` are for a species or a grammar, and `species` and `units`
     for a tree file. With `ax`, one matplotlib Axes or several, the first panels of the figure are
     drawn on those, and their figure is returned. The kind "rings" is of one `tree`, and writes its
-    tables beside `out`. Of a sweep's folder or table, it draws each `quantity` in the rows `where`.
+    tables beside `out`. The kind "logs" is of one `tree` too, and saws one `log`, counted from 1.
+    Of a sweep's folder or table, it draws each `quantity` in the rows `where`.
     """
     if out is not None and Path(out).suffix[1:].lower() not in FORMATS:
         remedy = f"End its name with one of .{', .'.join(FORMATS)}."
@@ -181,8 +187,12 @@ def plot(
     )
     if not 0 < len(targets) <= MAX_TARGETS:
         raise InputError("plot", f"there are {len(targets)} targets", f"Give 1 to {MAX_TARGETS}.")
-    if tree is not None and kind.lower() != "rings":
-        raise InputError("--tree", "it chooses the stem whose rings are drawn", "Add --kind rings.")
+    if tree is not None and kind.lower() not in ("rings", "logs"):
+        cause = "it chooses the stem whose rings or logs are drawn"
+        raise InputError("--tree", cause, "Add --kind rings.")
+    if log is not None and kind.lower() != "logs":
+        raise InputError("--log", "it chooses the log that is sawn", "Add --kind logs.")
+    require_whole(log=log)
     request = Request(steps, None, species, units, years, seed, set, weather, site)
     row = _axes_list(ax, len(targets))
     kind = kind.lower()
@@ -202,7 +212,7 @@ def plot(
     else:
         measured = _read_observed(observed, where)
         opened = [open_target(t, request) for t in targets]
-        page = _page(opened, kind, measured, len(row), (tree, out))
+        page = _page(opened, kind, measured, len(row), (tree, log, out))
     page.draw_on(row)
     figure = row[0].figure.figure if row else page.drawn()
     if out is not None:

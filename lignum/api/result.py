@@ -11,10 +11,12 @@ import numpy as np
 from bridge.processes.cohort_state import CohortState
 from bridge.stand.stand import as_one_string
 from lignum.api.inputs import Grown
+from lignum.api.logs import logs
 from lignum.figures.picture import picture
 from lignum.runs.deaths import DeathRegister, death_table
 from lignum.runs.journals import require_journals
 from lignum.runs.organs import cohorts_in_leaf, declared_organ_frame, organ_frame
+from lignum.runs.renewal import seedling_table
 from lignum.runs.report import in_brief
 from lignum.runs.rings import stem_analysis
 from lignum.runs.run import Run
@@ -62,7 +64,7 @@ class Result(Grown):
     def summary(self) -> pd.DataFrame:
         """This table has a row for each tree and step, with the columns of summary.csv."""
         labels = labels_of(self._run.stand, self._run.recipe)
-        return _frame([with_labels(step.summary, labels) for step in self._run.steps])
+        return _frame([with_labels(step.rows, labels) for step in self._run.steps])
 
     @cached_property
     def stand(self) -> pd.DataFrame:
@@ -86,6 +88,23 @@ class Result(Grown):
         """This table has a row for each dead tree and first-order branch, as deaths.csv does."""
         require_journals(self._run.steps, self._run.name)
         return _frame([death_table(DeathRegister().deaths(self._run))])
+
+    @cached_property
+    def logs(self) -> pd.DataFrame:
+        """This table has a row for each log in the living trees. See also `lignum.logs`."""
+        return logs(self)
+
+    @cached_property
+    def harvests(self) -> pd.DataFrame:
+        """This table has the logs that the plan took, by year, species and grade."""
+        from lignum.timber.logs import by_grade
+
+        return by_grade(self._run, logs(self, felled=True))
+
+    @cached_property
+    def seedlings(self) -> pd.DataFrame:
+        """This table has the seedlings at the end of a run that regenerates, by place and age."""
+        return _frame([seedling_table(self._run.stand, self._run.recipe)])
 
     def rings(self, tree: int | None = None) -> pd.DataFrame:
         """Return a row for each year and segment of a stem, by default the thickest living one."""

@@ -86,6 +86,7 @@ def run(
     plot: Pair | None = None,
     wrap: bool = False,
     manage: Named | None = None,
+    regenerate: bool = False,
     from_: TreesLike | None = None,
     units: str | None = None,
     threads: int | None = None,
@@ -118,6 +119,7 @@ def run(
         plot: The stand's ground in metres, as (20, 30). By default, the trees' growing space.
         wrap: Join the plot's opposite edges, so that no tree stands at an edge.
         manage: A management file or its text, with lines like "age 4: thin 30 % from below".
+        regenerate: Let grown trees set seed, and seedlings join the stand. See docs/forests.md.
         from_: Trees to start from in place of the axiom: a Result, a Simulation, an LString, a run
             folder, a printed L-string, or another program's tree as a file or a DataFrame.
         units: The units of such a tree's coordinates and diameters, if it does not say, as "cm,mm";
@@ -152,6 +154,7 @@ def run(
         plot=plot,
         wrap=wrap,
         manage=manage,
+        regenerate=regenerate,
         from_=from_,
         units=units,
         threads=threads,

@@ -153,6 +153,7 @@ class Simulation(Grown):
         plot: Pair | None = None,
         wrap: bool = False,
         manage: Named | None = None,
+        regenerate: bool = False,
         from_: TreesLike | None = None,
         units: str | None = None,
         threads: int | None = None,
@@ -164,7 +165,7 @@ class Simulation(Grown):
         processes = checked_processes(processes)
         management = None if manage is None else read_management_file(as_file(manage, "manage"))
         plan = Recipe((), int(seed), 0, int(max_modules), management, keep=checked_keep(keep))
-        plan = replace(plan, processes=names_of(processes))
+        plan = replace(plan, processes=names_of(processes), regenerate=bool(regenerate))
         is_for_list = stand is not None and (from_ is None or "=" in (units or ""))
         reading = ListOptions(where, species_as, units if is_for_list else None)
         siting = Siting(spacing, optional_file(stand, "stand"), grid, plot, wrap, reading)

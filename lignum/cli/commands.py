@@ -233,6 +233,25 @@ def why(as_json: bool, **options: Any) -> None:
     print(json.dumps(answer, indent=2) if as_json else printable(as_text(answer)))
 
 
+@command(
+    grades=option(str, "FILE", "A table of grading rules, in place of ours."),
+    length=option(list[float], "METRES", "Of a log. It may be repeated."),
+    top=option(float, "METRES", "The least top diameter, as 0.15."),
+    stump=option(float, "METRES", "The height of the first cut. [default: 0.2]"),
+    felled=flag("--felled", "The stems that the plan took, and not the living trees."),
+    out=option(str, "FILE.csv", "Gets a row for each log."),
+)
+def logs(run: str, **options: Any) -> None:
+    """Cut a run's stems into logs, and add them up by grade."""
+    from lignum.api.inputs import whole_run
+    from lignum.timber.logs import by_grade
+
+    grown = whole_run(run, "run")
+    table = by_grade(grown, lignum.logs(lignum.Result(grown), **options)).dropna(axis="columns")
+    text = table.to_string(index=False, float_format="{:.2f}".format)
+    print(printable(text) if len(table) else "No stem gives a log.")
+
+
 @command()
 def export(**options: Any) -> None:
     """Write a tree, a stand or a grammar's drawing for another program."""
@@ -264,7 +283,8 @@ def light(as_json: bool, **options: Any) -> None:
 @command(
     target=argument("RUN|SWEEP|TREEFILE|GRAMMAR...", "What to draw.", list[str]),
     out=option(str, "FILE", "PNG, SVG or PDF. By default, a PNG named after it."),
-    tree=option(int, "ID", "Whose rings to draw. By default, the thickest tree's."),
+    tree=option(int, "ID", "Whose rings or logs to draw. By default, the thickest tree's."),
+    log=option(int, "N", "Which of its logs to saw, from 1 at the butt."),
     quantity=option(list[str], "NAME", "The columns of a sweep to draw."),
     species=_OF_PRINTED_TREES,
 )

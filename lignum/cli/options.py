@@ -74,7 +74,8 @@ OPTIONS = {
     "grid": option(str, "NxM", "So many distinct trees, at --spacing."),
     "plot": option(str, "WxD", "The stand's ground in metres, if not the usual."),
     "wrap": flag("--wrap", "Join the stand's opposite edges."),
-    "manage": option(str, "FILE", "Thinning, pruning and coppicing, by age."),
+    "manage": option(str, "FILE", "Felling, pruning, sowing and storms, by age."),
+    "regenerate": flag("--regenerate", "Let trees set seed, and seedlings join the stand."),
     "from_": option(str, "FILE", "Start from a printed L-string, a tree file or a run.", "--from"),
     "threads": option(int, "N", "By default, one for each core."),
     "keep": option(str, "steps|years|last", "Whose strings the folder keeps."),
@@ -113,7 +114,9 @@ OPTIONS = {
     "species": option(str, "SPECIES", "For a printed tree with modules of its own."),
     "units": option(str, "UNIT[,UNIT]", "Of a tree file's coordinates and diameters, like cm,mm."),
     "to": option(str, "FILE", ".csv, .mtg, .xml, .glb, .ply, .obj or .vtu"),
-    "of": option(str, "ORGANS", "Write the table of segments, leaves, buds, roots or an organ."),
+    "of": option(
+        str, "TABLE", "Segments, leaves, buds, roots, an organ, logs, harvests or seedlings."
+    ),
     "sky": option(str, "NxM", "Zones by sectors. [default: 6x6]"),
     "radiation": option(float, "R", "On the horizontal. [default: 1200]"),
     "extinction": option(str, "FILE", "K by inclination."),

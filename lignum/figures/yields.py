@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from lignum.figures.charts import AGE, tidy, time_axis
 from lignum.figures.page import Panel
 from lignum.runs.run import Run
+from lignum.stands.present_trees import ByTree
 from lignum.stands.tables import Columns, Ground, by_year, stand_table
 from lignum.stands.yields import REINEKE_DBH, REINEKE_SLOPE
 from lsys.errors import InputError
@@ -111,7 +112,7 @@ def self_thinning_panels(run: Run) -> list[Panel]:
     ]
 
 
-def _draw_diameters(axes: Axes, run: Run, summary: Columns, edges: np.ndarray) -> None:
+def _draw_diameters(axes: Axes, run: Run, summary: ByTree, edges: np.ndarray) -> None:
     """Draw one year's stems per ha by class of dbh, with `edges` in cm, stacked by species."""
     ground = _ground(run)
     below = np.zeros(len(edges) - 1)

@@ -51,6 +51,8 @@ SUMMARY = Table(
         "transpired_kg": "The water that it transpired. Only a species with water has this.",
         "lowest_potential_mpa": "The lowest mean water potential of its foliage; likewise.",
         "organ_kg": "Dry mass of the species' own organs, such as fruit.",
+        "mother": "The tree that bore its seed; -1 if it was planted, or sown by a plan.",
+        "seed_kgc": "The part of `shed_kgc` that went to seed, with `--regenerate`.",
         "x, y, species": "In a stand, the tree's place in metres and its species.",
     },
 )
@@ -132,9 +134,42 @@ DEATHS = Table(
         "id": "The id of its first segment, which `lignum why --id` takes.",
         "order": "1 for a tree, and 2 for a branch.",
         "year": "The year of the run.",
-        "cause": "For a tree, `starved`, `drought` or `felled`. For a branch, the rule's name or "
-        "else its file and line; or a process such as `allocate`; or `drought`, `prune`, "
-        "`coppice` or `edit`; or its tree's cause, as in `tree felled`.",
+        "cause": "For a tree, `starved`, `drought`, `wind`, `decay` or `felled`. For a branch, "
+        "the rule's name or else its file and line; or a process such as `allocate`; or "
+        "`drought`, `prune`, `coppice`, `pollard` or `edit`; or its tree's cause, as in "
+        "`tree felled`.",
+    },
+)
+LOGS = Table(
+    "`Result.logs`, `lignum logs --out` and `lignum export --of logs` have a row for each log.",
+    {
+        "tree, species": "The tree that it is from.",
+        "base_m, length_m": "Where it begins, measured along the stem, and its length.",
+        "top_diameter_m, volume_m3": "Its size. The trees have no bark.",
+        "thickest_knot_m, thickest_dead_knot_m": "The greatest diameters, also of overgrown knots.",
+        "dead_knots, living_knots": "Their numbers. A knot is living if its branch lives, or did "
+        "when it was cut.",
+        "grade": "The first grade whose limits it meets.",
+        "clear_share": "The share of its section that lies outside all its knots.",
+        "rot_share": "The share of its volume that is rotten.",
+        "year": "The year of the run in which it was felled, or else the last.",
+    },
+)
+HARVESTS = Table(
+    "`Result.harvests` and `lignum export --of harvests` add up the logs that a plan took.",
+    {
+        "year, species, grade": "When they were felled, and what they are.",
+        "logs, volume_m3, volume_m3_ha": "Their number and their volume. Stumps and tops are left.",
+    },
+)
+SEEDLINGS = Table(
+    "`Result.seedlings` and `lignum export --of seedlings` have the seedlings of a run with "
+    "`--regenerate`, by square of the ground, species and age.",
+    {
+        "x, y": "The middle of the square, in metres.",
+        "species, age, height_m": "What they are. Those of age 0 come up in the next spring.",
+        "seedlings": "Their expected number on the square, which need not be whole.",
+        "mother": "A tree that stands for their mothers, or -1 for seed that was sown.",
     },
 )
 FLUXES = Table(
@@ -154,5 +189,8 @@ TABLES = {
     "Diameters": DIAMETERS,
     "Light on the ground": GROUND_LIGHT,
     "Deaths": DEATHS,
+    "Logs": LOGS,
+    "Harvests": HARVESTS,
+    "Seedlings": SEEDLINGS,
     "Fluxes": FLUXES,
 }

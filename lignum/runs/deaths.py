@@ -10,7 +10,7 @@ from bridge.journal.life import BARE, bud_codes, life_above
 from bridge.tree.ids import stand_ids
 from bridge.tree.view import TreeView
 from bridge.tree.vocabulary import IDS_IN_A_TREE
-from lignum.runs.journals import entries_of, year_of
+from lignum.runs.journals import entries_of
 from lignum.runs.run import Run
 from lignum.stands.tables import Columns, Measures
 from lignum_core.arrays import Indices
@@ -60,7 +60,7 @@ class DeathRegister:
     def read(self, steps: Sequence[Measures]) -> None:
         """Take in the steps that are new."""
         for step in steps[self._steps :]:
-            year = year_of(step)
+            year = step.year
             for _, about, columns, _ in entries_of(step.journal):
                 rows = zip(
                     *(columns[name].tolist() for name in ("id", "event", "part")), strict=True

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bridge.journal.journal import DECAY, WIND
 from bridge.processes.water_fields import LOWEST_POTENTIAL
 from bridge.tree.ledger import LAMBDA, LEAF_AREA
+from lignum.runs.deaths import DeathRegister
 from lignum.runs.run import Run
 from lignum.runs.tables import growth_respiration
 from lignum.stands.carbon import carbon_table
@@ -24,6 +26,7 @@ _USES = {
     "organs": "its other organs",
     "growth_respiration": "growth respiration",
 }
+_FALLS = {WIND: "broke in a storm", DECAY: "died of rot"}
 _FELLED, _BARREN = "was felled", "had no leaf and no bud to make one"
 
 
@@ -107,8 +110,15 @@ def _state_of_roots(run: Run, tree: int, name: str) -> float:
     return float(column[cohort.trees == tree][0])
 
 
+def _broken(run: Run) -> dict[int, str]:
+    """Say which trees the wind or rot has brought down, by their numbers."""
+    register = DeathRegister()
+    register.read(run.steps)
+    return {death.tree: _FALLS[death.cause] for death in register.trees if death.cause in _FALLS}
+
+
 def _cause(run: Run, tree: int, step: int) -> str:
-    """Say why a tree died.
+    """Say why a tree died, if it was not `_broken`.
 
     One that starves has spent all of its reserve, and one that dries out has not.
     """
@@ -180,9 +190,9 @@ def of_tree(run: Run, tree: int) -> str | None:
     name = "The tree" if len(run.stand) == 1 else f"Tree {tree}"
     if step := _deaths(run).get(tree):
         summary = run.steps[step].summary
-        cause = _cause(run, tree, step)
+        cause = _broken(run).get(tree) or _cause(run, tree, step)
         when = f"year {summary['year'][tree]}, step {summary['step'][tree]}"
-        if cause == _FELLED:
+        if cause in (_FELLED, *_FALLS.values()):
             return f"{name} {cause} in {when}."
         accounts = _accounts(run, tree, _year_until(run, tree, step))
         cause += _last_bud(run, tree, step) if cause == _BARREN else ""
@@ -202,7 +212,8 @@ def of_run(run: Run) -> str | None:
     """Say how many of a stand's trees have met each fate; None if all that were not felled grow."""
     if len(run.stand) == 1:
         return of_tree(run, 0)
-    causes = Counter(_cause(run, tree, step) for tree, step in _deaths(run).items())
+    broken, deaths = _broken(run), _deaths(run).items()
+    causes = Counter(broken.get(tree) or _cause(run, tree, step) for tree, step in deaths)
     del causes[_FELLED]
     fates = [f"{count:,} {cause}" for cause, count in causes.most_common()]
     bent = _bent_over(run, run.last_step()) > 0

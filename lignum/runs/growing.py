@@ -29,6 +29,7 @@ from lignum.runs.underground import under_the_ground
 from lignum.runs.untested import beyond_its_climates, beyond_its_tests
 from lignum.runs.unused import unused_changes
 from lignum.stands.memory import require_room_to_grow
+from lignum.stands.present_trees import without_the_gone
 from lignum.stands.tables import Measures
 from lignum_core.kernels import INTERRUPTS
 from lsys.errors import InputError, InputWarning
@@ -109,7 +110,8 @@ class Grower:
         outcome = self.loop.step(stand if stand.is_keyed else stand.with_ids(), hooks, noted=True)
         summary = {**outcome.summary, "step": np.full(len(outcome.stand), number)}
         snapshot = Snapshot(outcome.stand, outcome.foliage, steered=bool(hooks))
-        measures = Measures(summary, outcome.ground, outcome.daily, packed(outcome.journals))
+        present = without_the_gone(summary, outcome.stand)
+        measures = Measures(present, outcome.ground, outcome.daily, packed(outcome.journals))
         self.run = self.run.followed_by(snapshot, measures)
 
     def grow(self, progress: Observer | None = None) -> Run:
@@ -206,11 +208,12 @@ class Grower:
             return
         stand = self.run.stand.with_strings([state.view.string for state in cohorts])
         summary = self.loop.summary(stand, cohorts, int(measures.summary["year"][0]), step)
+        present = without_the_gone(summary, stand)
         edits = packed([state.journal for state in cohorts if state.journal])
         journal = measures.journal + edits if measures.journal or not step else b""
         self.run = Run(
             self.run.recipe.amended(edited=tuple(sorted({*self.run.recipe.edited, step}))),
-            (*self.run.steps[:-1], replace(measures, summary=summary, journal=journal)),
+            (*self.run.steps[:-1], replace(measures, summary=present, journal=journal)),
             {
                 **self.run.held,
                 step: Snapshot(stand, tuple(state.foliage for state in cohorts), True),

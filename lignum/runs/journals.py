@@ -91,10 +91,6 @@ class Note(NamedTuple):
     values: dict[str, float]
 
 
-def year_of(step: Measures) -> int:
-    return int(step.summary["year"][0])
-
-
 def notes_on(
     steps: Sequence[Measures], tree: int, topics: Sequence[str], id: int | None = None
 ) -> Iterator[Note]:
@@ -107,7 +103,7 @@ def notes_on(
             for at in np.flatnonzero(ids // IDS_IN_A_TREE == tree if id is None else ids == id):
                 row = {name: column[at].item() for name, column in columns.items()}
                 read = {n: float(str(v[at])) for n, v in values.items() if np.isfinite(v[at])}
-                yield Note(number, year_of(step), topic, about, row, read)
+                yield Note(number, step.year, topic, about, row, read)
 
 
 def has_journals(steps: Sequence[Measures]) -> bool:

@@ -7,19 +7,20 @@ import numpy as np
 from bridge.stand.stand import Stand
 from lignum.files.observations import OF_A_STAND
 from lignum.runs.run import Run
-from lignum.stands.tables import Columns, Ground, stand_table
+from lignum.stands.present_trees import ByTree
+from lignum.stands.tables import Ground, stand_table
 from lignum_core.arrays import Floats
 from lsys.errors import InputWarning
 
 
-def mean_of_trees(summary: Columns, quantity: str) -> float:
+def mean_of_trees(summary: ByTree, quantity: str) -> float:
     """Return a quantity's mean over the living trees, or if there are none, over all."""
     derived = {
         "wood_kg": summary["stem_kg"] + summary["branch_kg"],
         "crown_ratio": 1 - summary["crown_base_m"] / np.maximum(summary["height_m"], 1e-9),
     }
     alive = summary["alive"] > 0
-    return float((derived | summary)[quantity][alive if alive.any() else ~alive].mean())
+    return float((derived | {**summary})[quantity][alive if alive.any() else ~alive].mean())
 
 
 def over_time(run: Run, quantity: str) -> tuple[Floats, Floats]:

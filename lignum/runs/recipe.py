@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from bridge.processes.process import Environment
 from bridge.rules.booking import Mark
 from bridge.simulation.clock import Clock
 from bridge.simulation.loop import Loop
+from bridge.simulation.regeneration import Regeneration
+from bridge.simulation.saplings import sapling_of
 from bridge.species.species import Species, host_of, with_fields
 from bridge.stand.management import Operation
 from lignum.catalogue import load
@@ -142,6 +144,7 @@ class Recipe:
     # Each change is the step that some overrides came in or after, and those overrides.
     changes: tuple[tuple[int, tuple[str, ...]], ...] = ()
     keep: str = EVERY_STEP
+    regenerate: bool = False
 
     def require_weather(self) -> None:
         """Refuse to grow for more years than the weather has."""
@@ -239,7 +242,13 @@ class Recipe:
             return member.weather.season(member.species.parameters, self.seed, year - earlier)
 
         limits = threads or usable_cores(), self.max_modules
-        return Loop(Environment(self.species, seasons, self.seed, *limits, mark), self.operations)
+        environment = Environment(self.species, seasons, self.seed, *limits, mark)
+        return Loop(environment, self.operations, self._regeneration() if self.regenerate else None)
+
+    def _regeneration(self) -> Regeneration:
+        seasons = self.past_seasons()
+        sapling = cache(lambda kind: sapling_of(self.species[kind], seasons))
+        return Regeneration(sapling, self.operations)
 
     def record(self) -> dict[str, Any]:
         """Return the content of `run.json`."""
@@ -253,6 +262,7 @@ class Recipe:
             "max_modules": self.max_modules,
             "first_year": self.first_year,
             "keep": self.keep,
+            **({"regenerate": True} if self.regenerate else {}),
             **first,
             "other_species": others,
             "management": self.management and _text_of(self.management),
@@ -280,6 +290,7 @@ class Recipe:
                 (change["step"], tuple(change["overrides"])) for change in record.get("changes", ())
             ),
             keep=checked_keep(record.get("keep", EVERY_STEP)),
+            regenerate=bool(record.get("regenerate")),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -10,10 +10,11 @@ from bridge.tree.ledger import yield_columns
 from lignum.runs import diagnosis
 from lignum.runs.run import Run
 from lignum.stands import tables
-from lignum.stands.tables import Columns, Ground, Measures
+from lignum.stands.present_trees import ByTree
+from lignum.stands.tables import Ground, Measures
 
 
-def _describe_tree(summary: Columns) -> str:
+def _describe_tree(summary: ByTree) -> str:
     row = {name: values[0] for name, values in summary.items()}
     ending = "s" * int(row["segments"] != 1) + ("" if row["alive"] else ", dead")
     return (

@@ -1,7 +1,7 @@
 """A stem's annual rings and knots, found by following its segments' ids through the years."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from bridge.tree.ids import ids_of
 from bridge.tree.view import TreeView
 from lignum.runs.history import chosen_trees
 from lignum.runs.run import Run
+from lignum.stands.present_trees import ByTree
 from lignum.stands.tables import Columns
 from lignum_core.arrays import Indices
 from lsys.errors import InputError, InputWarning
@@ -93,7 +94,7 @@ def _as_last_seen(branches: Columns, last_year: float) -> Columns:
     return {name: column[order] for name, column in knots.items()}
 
 
-def thickest_tree(summary: dict[str, Any]) -> int:
+def thickest_tree(summary: ByTree) -> int:
     """Return the number of the thickest tree, a living one if there is any."""
     return int(np.lexsort([summary[name] for name in ("base_diameter_m", "dbh_m", "alive")])[-1])
 

@@ -16,6 +16,7 @@ from lignum.files.text import Named
 from lignum.options import pass_on
 from lignum.runs.growing import Grower
 from lignum.runs.recipe import Member, Recipe, usable_cores
+from lignum.runs.renewal import require_fit_to_regenerate
 from lignum.runs.run import Run
 from lignum.runs.unused import unused_in
 from lignum.stands.management_file import require_possible
@@ -118,7 +119,8 @@ def _planted(
     if not like or places or layout != Layout():
         return stand
     trees = list(stand.strings())
-    return like.stand.with_strings([join([trees[n] for n in c.trees]) for c in like.stand.cohorts])
+    stand = like.stand.with_strings([join([trees[n] for n in c.trees]) for c in like.stand.cohorts])
+    return stand if recipe.regenerate else replace(stand, understoreys=())
 
 
 def require_stages(places: Iterable[str], species: Sequence[Species]) -> None:
@@ -196,6 +198,7 @@ def start_growing(
     stand = with_new_trees(stand, new, mixture, recipe.seed, age)
     if recipe.management:
         require_possible(operations, recipe.management, stand, age)
+    require_fit_to_regenerate(recipe, stand)
     if not planting.start:  # an edited tree may hold modules that no rule makes
         lint(checked.document, checked.grammar, checked.problems)
     is_foreign = planting.start and not is_printed_tree(planting.start.path)

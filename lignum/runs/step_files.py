@@ -20,6 +20,7 @@ from lignum.runs.compression import compress, expand
 from lignum.runs.matching import NO_WORDS, Pool, Words
 from lignum.runs.snapshot import Snapshot
 from lignum.runs.storage import COHORT, IN_LEAF, Arrays
+from lignum.stands.present_trees import PresentTrees
 from lignum.stands.tables import Measures
 from lsys.errors import InputError, printable
 
@@ -66,8 +67,10 @@ def _as_records(columns: Arrays) -> np.ndarray:
 def _pack_measures(measures: Measures) -> Arrays:
     days = {"daily": _as_records(measures.daily)} if measures.daily else {}
     journal = {"journal": np.frombuffer(measures.journal, np.uint8)} if measures.journal else {}
+    rows = measures.rows
     return {
-        "summary": _as_records(measures.summary),
+        "summary": _as_records(rows),
+        **({"trees": measures.trees} if len(rows["alive"]) < measures.trees else {}),
         **days,
         **journal,
         **storage.pack_ground(measures.ground),
@@ -185,4 +188,5 @@ class StepFiles:
             days = arrays["daily"] if "daily" in arrays else np.empty(0, [])
             daily = {name: days[name] for name in days.dtype.names or ()}
             journal = arrays["journal"].tobytes() if "journal" in arrays else b""
-            return Measures(summary, storage.unpack_ground(arrays), daily, journal)
+            by_tree = PresentTrees(summary, int(arrays["trees"])) if "trees" in arrays else summary
+            return Measures(by_tree, storage.unpack_ground(arrays), daily, journal)

@@ -13,16 +13,18 @@ import numpy as np
 
 from bridge.processes.cohort_state import LastFoliage, OrganGPP, Stage
 from bridge.species.species import Species
-from bridge.stand.stand import Cohort, Stand
+from bridge.stand.stand import Cohort, Stand, Understorey
 from lignum.files.writing import replacing
 from lignum.runs.snapshot import Snapshot
 from lignum_core.arrays import Floats
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.plot import GroundLight, Plot
+from lignum_core.regeneration.seedlings import Seedlings
 from lsys.strings.alphabet import Alphabet
 from lsys.strings.string import LString
 
 Arrays = Mapping[str, Any]
+UNDERSTOREY = "understorey"
 IN_LEAF, COHORT = "in_leaf", "cohort"  # the parts of a cohort's step, in their order
 
 
@@ -121,6 +123,8 @@ def _pack_cohort(cohort: Cohort, foliage: LastFoliage | None) -> dict[str, Array
     labels = {"species": cohort.species, "trees": cohort.trees, "plot": _pack_plot(cohort.plot)}
     if cohort.recruits:
         labels["recruits"] = cohort.recruits
+    if cohort.at_rest:
+        labels["at_rest"] = 1
     production, fallen = (foliage[0]._asdict(), foliage[1]) if foliage else ({}, None)
     parts: dict[str, Arrays] = {}
     if fallen:
@@ -130,9 +134,22 @@ def _pack_cohort(cohort: Cohort, foliage: LastFoliage | None) -> dict[str, Array
 
 
 def pack_snapshot(snapshot: Snapshot) -> list[dict[str, Arrays]]:
-    """Return each cohort's `COHORT` and, if its leaves fell in the step, how it was `IN_LEAF`."""
+    """Return each cohort's `COHORT` and, if its leaves fell in the step, how it was `IN_LEAF`.
+
+    The first cohort's arrays also have the seedlings of all plots.
+    """
     pairs = zip_longest(snapshot.stand.cohorts, snapshot.foliage)
-    return [_pack_cohort(*pair) for pair in pairs]
+    first, *others = (_pack_cohort(*pair) for pair in pairs)
+    for number, understorey in enumerate(snapshot.stand.understoreys):
+        arrays = {**understorey.seedlings._asdict(), "topsoil": understorey.topsoil}
+        arrays["awaits_seed"] = int(understorey.awaits_seed)
+        first[COHORT] = {**first[COHORT], **_named(f"{UNDERSTOREY}_{number}/", arrays)}
+    return [first, *others]
+
+
+def _unpack_understorey(arrays: Arrays) -> Understorey:
+    rows = Seedlings._make(arrays[name] for name in Seedlings._fields)
+    return Understorey(rows, arrays["topsoil"], bool(arrays["awaits_seed"]))
 
 
 def _unpack_foliage(parts: Mapping[str, Arrays], alphabet: Alphabet, where: str) -> LastFoliage:
@@ -155,10 +172,12 @@ def unpack_snapshot(
         alphabet = species[kind].grammar.alphabet
         plot = _unpack_plot(arrays["plot"]) if len(arrays["plot"]) else None
         string = unpack_string(arrays, alphabet, where)
-        cohorts.append(Cohort(kind, arrays["trees"], plot, string, int(arrays.get("recruits", 0))))
+        recruits, at_rest = int(arrays.get("recruits", 0)), "at_rest" in arrays
+        cohorts.append(Cohort(kind, arrays["trees"], plot, string, recruits, at_rest))
         if "assimilated" in arrays:
             foliage.append(_unpack_foliage(parts, alphabet, where))
-    return Snapshot(Stand((cohorts[0], *cohorts[1:])), tuple(foliage), steered)
+    understoreys = tuple(map(_unpack_understorey, _groups(packed[0][COHORT], UNDERSTOREY)))
+    return Snapshot(Stand(tuple(cohorts), understoreys), tuple(foliage), steered)
 
 
 def cohorts_of_format_1(arrays: Arrays) -> list[dict[str, Arrays]]:

@@ -86,7 +86,7 @@ class RunTables:
         """Add the steps that the files lack and, if a year ends, the years."""
         steps = run.steps
         labels = labels_of(run.stand, run.recipe)
-        self._tables[SUMMARY].extend(len(steps), lambda n: with_labels(steps[n].summary, labels))
+        self._tables[SUMMARY].extend(len(steps), lambda n: with_labels(steps[n].rows, labels))
         if year_ends:
             self._save_years(run)
         if year_ends and has_journals(steps):

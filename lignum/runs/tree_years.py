@@ -9,7 +9,7 @@ from bridge.journal.entries import DEMANDS, EXTENSIONS, STRESS
 from bridge.species.schedule import ALLOCATE
 from bridge.tree.ledger import ASSIMILATED, RESPIRED
 from lignum.runs.deaths import DeathRegister
-from lignum.runs.journals import Note, notes_on, year_of
+from lignum.runs.journals import Note, notes_on
 from lignum.runs.run import Run
 from lsys.errors import InputError
 
@@ -79,7 +79,7 @@ def _year(run: Run, tree: int, numbers: Sequence[int], notes: Sequence[Note]) ->
     stress = [note for note in notes if note.topic == STRESS]
     in_leaf = [note for note in stress if gpp.get(note.step)] or stress
     return {
-        "year": year_of(run.steps[numbers[-1]]),
+        "year": run.steps[numbers[-1]].year,
         **_leader(notes, species.parameters.growth.model != "needs"),
         "height_m": float(summaries[numbers[-1]]["height_m"][tree]),
         "gpp_kgc": sum(gpp.values()),
@@ -94,7 +94,7 @@ def _steps_by_year(run: Run, tree: int) -> dict[int, list[int]]:
     years = defaultdict(list)
     for number in range(1, len(alive)):
         if alive[number - 1] or alive[number]:
-            years[year_of(run.steps[number])].append(number)
+            years[run.steps[number].year].append(number)
     return years
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bridge.stand.stand import Stand
 from bridge.tree.ledger import ASSIMILATED, RESPIRED, SHED, YIELD
 from lignum.stands import yields
+from lignum.stands.present_trees import ByTree, PresentTrees
 from lignum_core.arrays import Flags, Floats
 from lignum_core.constants import CARBON_FRACTION
 from lignum_core.light.plot import GroundLight
@@ -25,15 +26,25 @@ DOMINANT_PER_HECTARE = 100
 class Measures:
     """This is kept of every step: a row for each tree, the light of each plot, and the days."""
 
-    summary: Columns
+    summary: ByTree
     ground: tuple[GroundLight, ...] = ()
     daily: Columns = field(default_factory=dict)
     journal: bytes = b""  # what died and why, packed; an earlier release kept none
 
+    @cached_property
+    def year(self) -> int:
+        return int(self.summary["year"][0])
+
     @property
     def trees(self) -> int:
         """The number of trees that had joined the stand by the end of this step."""
-        return len(self.summary["alive"])
+        summary = self.summary
+        return summary.trees if isinstance(summary, PresentTrees) else len(summary["alive"])
+
+    @property
+    def rows(self) -> Columns:
+        """The step's rows of summary.csv, which leave out the recruits that are gone."""
+        return self.summary.rows if isinstance(self.summary, PresentTrees) else {**self.summary}
 
 
 @dataclass(frozen=True)
@@ -99,10 +110,10 @@ def with_later_trees(steps: Sequence[Measures]) -> list[Measures]:
 
 def by_year(steps: Sequence[Measures]) -> list[list[Measures]]:
     """Group steps by their year."""
-    return [list(year) for _, year in groupby(steps, lambda step: int(step.summary["year"][0]))]
+    return [list(year) for _, year in groupby(steps, lambda step: step.year)]
 
 
-def _heights(last: Columns, ground: Ground) -> dict[str, float]:
+def _heights(last: ByTree, ground: Ground) -> dict[str, float]:
     """Return the mean height of the living trees and that of the dominant ones, in m."""
     living = np.flatnonzero(last["alive"])
     thickest = living[np.lexsort([-last[name][living] for name in ("base_diameter_m", "dbh_m")])]
@@ -158,7 +169,7 @@ def year_row(year: Sequence[Measures], ground: Ground) -> dict[str, float]:
     }
 
 
-def _living_dbh(summary: Columns, ground: Ground) -> Floats:
+def _living_dbh(summary: ByTree, ground: Ground) -> Floats:
     """Return the dbh of each living tree on a plot, in m."""
     return ground.on_plots(summary["dbh_m"])[ground.on_plots(summary["alive"]) > 0]
 

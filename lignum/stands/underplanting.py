@@ -17,7 +17,7 @@ from lignum.catalogue import find_in_folder, is_builtin
 from lignum.files.messages import listed, warn
 from lignum.files.text import is_file
 from lignum.stands.lists.reading import MAX_TREES, ListOptions, read_tree_list
-from lignum.stands.management_file import planting_lines
+from lignum.stands.management_file import planting_lines, sown_species
 from lignum.stands.memory import require_room_to_plant
 from lignum.stands.places import Places, listed_places, scattered
 from lignum.stands.planting import Mixture, beside, species_files
@@ -77,7 +77,7 @@ def _listed(line: Place, years: tuple[int, ...], path: Path, run_source: Source)
 
 
 def read_new_trees(plan: Source | None, run_source: Source) -> list[NewTrees]:
-    """Return the trees that a plan plants.
+    """Return the trees that a plan plants. A species that it sows is planted in no year.
 
     Files are found from the plan's folder, and `run_source` is the run's species.
     """
@@ -93,7 +93,8 @@ def read_new_trees(plan: Source | None, run_source: Source) -> list[NewTrees]:
             cause = f"{quoted(what)} is neither a file nor a number of trees and their species"
             remedy = "Write it like 'plant 200 pinus-sylvestris' or 'plant trees.csv'."
             raise InputError(line, cause, remedy)
-    return found
+    sown = sown_species(plan) if plan else ()
+    return [*found, *(_counted(line, (), 1, name, run_source) for line, name in sown)]
 
 
 def sources_of(new: Sequence[NewTrees]) -> list[Source]:

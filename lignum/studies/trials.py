@@ -29,6 +29,7 @@ from lignum.files.text import InMemory, Named, read_bytes
 from lignum.options import pass_on
 from lignum.runs.growing import Grower
 from lignum.runs.recipe import Member, Recipe
+from lignum.runs.renewal import require_fit_to_regenerate
 from lignum.runs.run import Run
 from lignum.runs.start import warn_of_hosts
 from lignum.stands.management_file import read_management_file, require_possible
@@ -306,6 +307,7 @@ def start_of(files: Files, trial: Trial) -> tuple[Recipe, Stand]:
     stand = with_new_trees(stand, new, mixture, trial.seed, age)
     if recipe.management:
         require_possible(recipe.operations, recipe.management, stand, age)
+    require_fit_to_regenerate(recipe, stand)
     warn_of_hosts(stand, recipe)
     return recipe, stand
 

@@ -71,7 +71,7 @@ def _trees(run: Run, step: int) -> dict[str, list[int]]:
     `alive` is -1 for a tree that is not yet planted.
     """
     last = with_later_trees([run.steps[step], run.steps[-1]])[0].summary
-    last = last | {"alive": last["alive"].astype(np.int64) - run.unplanted(step)}
+    last = {**last} | {"alive": last["alive"].astype(np.int64) - run.unplanted(step)}
     units = {"alive": 1, "dbh_m": 1000, "height_m": 100, "crown_radius_m": 100}  # mm and cm
     columns = (
         np.round(last[name] * unit).astype(np.int64).tolist() for name, unit in units.items()

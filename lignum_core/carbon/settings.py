@@ -64,6 +64,12 @@ class Wood:
     )
     by_light: float = setting("foliage claims a surplus by its light, to this power", "", (0, 2), 0)
     butt_swell: float = setting("extra section of the stem at the ground", "", (0, 5), 0)
+    decay: float = setting(
+        "1 over the mean age at which heartwood is 63 % rotten; at 0 nothing rots or falls",
+        "1/yr",
+        (0, 1),
+        0,
+    )
     joined_length: float = setting(
         "bare internodes of branches are joined into segments up to this long; 0 for never",
         "m",

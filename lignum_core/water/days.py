@@ -238,6 +238,7 @@ def _dusk(
                     share_met * today.fluxes[number, row, time]
                 )
                 today.fluxes[number, row, time] = 0.0
+    days.topsoil[day] = today.layers[1, 1]
     foliage[0] = days.leaf_area[day] / area
     ground_day(profile, stores, today.resting, air, day, foliage, days)
 
@@ -288,7 +289,7 @@ def through_days(
         m².
     """
     air, count, (profile, stores, _) = weather[1], len(trees), ground
-    by_day = np.zeros((6, len(air.temperature)))
+    by_day = np.zeros((7, len(air.temperature)))
     days = Days._make(
         [*by_day, np.zeros((2, by_day.shape[1] * PER_DAY)), np.zeros((count, CLASSES))]
     )

@@ -33,6 +33,7 @@ class Days(NamedTuple):
     drainage: Floats  # with runoff, and less what rises from the water table
     water: Floats  # at the day's end
     predawn: Floats  # MPa, the mean of the trees by their leaf area
+    topsoil: Floats  # MPa, of the second layer at dawn
     by_half_hour: Floats  # mol assimilated, and mol transpired
     gross: Floats  # mol over all the days, by tree and class
 

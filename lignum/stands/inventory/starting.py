@@ -1,12 +1,12 @@
 """The first string of each tree of an inventory: its nearest template, at the measured sizes."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
 from bridge.processes.water_fields import STORES
 from bridge.species.species import Species
+from bridge.stand.individuals import individual
 from bridge.stand.plots import Layout, plots_of
 from bridge.tree.ages import HEAD_START, at_step, with_head_starts
 from bridge.tree.nitrogen import as_new_to_its_soil
@@ -16,14 +16,10 @@ from lignum.stands.inventory.measuring import resized_as_measured
 from lignum.stands.inventory.templates import SPACINGS, Seasons, Template, Templates
 from lignum.stands.places import Places
 from lignum_core.arrays import Flags, Indices
-from lsys.errors import Source
 from lsys.randomness import derive_keys, seed_key, uniform
-from lsys.strings.alphabet import Alphabet
-from lsys.strings.reading import read_string
-from lsys.strings.string import LString, join
+from lsys.strings.string import LString
 
 TOLERANCE = 0.02  # of a measured size
-LOT = "lot"  # the field, from 0 to 1, in which the built-in species hand on chance
 _TOO_TALL = 1.4  # times the template
 _MOST_LINES = 5
 
@@ -41,21 +37,6 @@ def _mean_spacing(places: Places, layout: Layout) -> float:
     ]
     trees, area = np.sum(plots, axis=0) if plots else (1, SPACINGS[-1] ** 2)
     return float(np.sqrt(area / trees))
-
-
-@cache
-def _roll(alphabet: Alphabet) -> LString:
-    return read_string(Source("", "/(1)"), alphabet)
-
-
-def _individual(tree: LString, chance: float) -> LString:
-    """Turn a tree about its stem and give it other lots, both by a `chance` from 0 to 1."""
-    for module in [module for module, name in tree.alphabet.columns if name == LOT]:
-        if len(lots := tree.column(module, LOT)):
-            tree = tree.with_columns(module, **{LOT: (lots + chance) % 1})
-    roll = _roll(tree.alphabet)
-    roll = roll.with_tables({int(roll.codes[0]): (np.array([360 * chance]),)})
-    return join([tree.part(0, 1), roll, tree.part(1, len(tree))])
 
 
 def _on_fresh_soil(tree: LString) -> LString:
@@ -116,7 +97,7 @@ class Inventory:
         string = at_step(string, 0, len(self.species[self.of_tree[tree]].steps))
         age = sizes.age[tree] if sizes.age[tree] >= 0 else template.age
         string = _on_fresh_soil(with_head_starts(string, np.full(1, float(age))))
-        return _individual(string, uniform(derive_keys(seed_key(seed), "inventory", tree))[0])
+        return individual(string, uniform(derive_keys(seed_key(seed), "inventory", tree))[0])
 
     def warn_of_estimates(self) -> None:
         """Once the strings are made, say what was not measured, and what could not be met."""

@@ -1,0 +1,1 @@
+"""Stems cut into logs, with their knots and grades."""

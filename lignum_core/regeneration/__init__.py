@@ -1,0 +1,1 @@
+"""Seed, and the seedlings that are too small to be trees."""
