@@ -17,7 +17,7 @@ from scoring import Row, misfit
 from lignum_core.arrays import Floats
 
 Values = dict[str, float]
-SEEDS_OF_A_CHECK = 2
+SEEDS_OF_A_CHECK = 4
 FIRST_SEED = 101
 HOPELESS = 0.5  # a misfit from which a row pulls ever less
 

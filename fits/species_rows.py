@@ -16,7 +16,7 @@ import lignum
 SIDE = 5  # trees along each stand's side
 LAWS = "stem", "spacing"
 SPACING = 3.5  # m, of the stand whose heights are held against the yield tables
-DENSE_STAND = 1.3  # the fertility of Lu's planting at 1 m
+DENSE_STAND = 1.1  # the fertility of Lu's planting at 1 m
 
 
 class Measured(NamedTuple):

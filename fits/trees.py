@@ -16,60 +16,60 @@ from scoring import show
 from search import Part, Range, Values, search, stored
 from species_rows import SPECIES, measure
 
-RANGES = {  # by the file that has the value. The starts were found by trial
+RANGES = {  # by the file that has the value. The starts are from trials and earlier fits
     "tree": {
-        "on_height": Range(0.8, 1.2, 1.6),
-        "shyness": Range(0, 0.22, 0.5),
+        "on_height": Range(0.9, 1.3, 1.7),
+        "shyness": Range(0, 0.3, 0.6),
         "leaf_density": Range(1.5, 2.4, 3.3),
-        "sparseness": Range(0.04, 0.08, 0.12),
+        "sparseness": Range(0.03, 0.068, 0.11),
         "shoot_space": Range(0.1, 0.5, 0.9),
-        "self-pruning.upkeep": Range(0.15, 0.5, 0.85),
-        "growth.respiration": Range(0.25, 0.35, 0.45),
+        "self-pruning.upkeep": Range(0.1, 0.42, 0.75),
+        "growth.respiration": Range(0.24, 0.34, 0.44),
         "nitrogen.supply": Range(3, 5, 7),
-        "traits.tolerance_step": Range(0.52, 0.61, 0.7),
+        "traits.tolerance_step": Range(0.54, 0.63, 0.72),
     },
     "needles": {
-        "traits.intolerant_light": Range(0.38, 0.48, 0.58),
+        "traits.intolerant_light": Range(0.33, 0.43, 0.53),
         "wood.branch_sapwood": Range(1.9, 2.8, 3.7),
-        "wood.by_light": Range(1, 1.75, 2),
+        "wood.by_light": Range(1.4, 1.8, 2),
     },
     "leaves": {
-        "traits.intolerant_light": Range(0.25, 0.36, 0.47),
+        "traits.intolerant_light": Range(0.22, 0.33, 0.44),
         "wood.branch_sapwood": Range(0.7, 1.2, 1.7),
         "wood.by_load": Range(0, 0.1, 0.2),
     },
     "pinus-sylvestris": {
-        "preformed-shoots.leader": Range(0.46, 0.58, 0.7),
+        "preformed-shoots.leader": Range(0.41, 0.53, 0.65),
         "rauh.side": Range(0.2, 0.32, 0.44),
         "crown_radius": Range(3.8, 5.3, 6.8),
     },
     "betula-pendula": {
-        "free-growth.rate": Range(0.9, 1.4, 1.9),
+        "free-growth.rate": Range(0.8, 1.3, 1.8),
         "rauh.side": Range(0.26, 0.41, 0.56),
         "crown_radius": Range(3.2, 4.3, 5.4),
     },
     "picea-abies": {
-        "preformed-shoots.leader": Range(0.44, 0.55, 0.66),
+        "preformed-shoots.leader": Range(0.45, 0.56, 0.67),
         "massart.side": Range(0.48, 0.68, 0.88),
         "crown_radius": Range(3.5, 4.8, 6.1),
     },
     "quercus-robur": {
-        "preformed-shoots.leader": Range(0.42, 0.53, 0.64),
+        "preformed-shoots.leader": Range(0.47, 0.58, 0.69),
         "rauh.side": Range(0.7, 0.87, 1),
         "crown_radius": Range(9, 13, 17),
     },
     "populus-deltoides": {
-        "free-growth.rate": Range(0.8, 1.1, 1.4),
-        "rauh.side": Range(0.3, 0.55, 0.8),
+        "free-growth.rate": Range(1, 1.35, 1.7),
+        "rauh.side": Range(0.25, 0.5, 0.75),
         "traits.least_light": Range(0.15, 0.27, 0.39),
     },
     "acer-saccharum": {
-        "preformed-shoots.leader": Range(0.56, 0.72, 0.88),
+        "preformed-shoots.leader": Range(0.6, 0.76, 0.92),
         "rauh.side": Range(0.5, 0.7, 0.9),
         "crown_radius": Range(4.5, 6.5, 8.5),
     },
 }
-REACHES = 0.2, 0, 0
+REACHES = 0.2, 0
 STAYS_NEAR = 1.0
 
 

@@ -52,7 +52,7 @@ def test_the_help_of_run_explains_every_argument():
 
 @pytest.mark.parametrize("study", ["sweep", "sensitivity", "calibrate"])
 def test_a_study_takes_the_options_of_a_stand_as_run_does(study):
-    names = "weather seed set spacing stand where species_as units grid plot wrap manage"
+    names = "weather seed set spacing stand where species_as units grid plot wrap manage regenerate"
     of_run, of_study = (inspect.signature(getattr(lignum, f)).parameters for f in ("run", study))
     assert [of_study[n].default for n in names.split()] == [
         of_run[n].default for n in names.split()

@@ -7,6 +7,7 @@ from bridge.processes.allocate import budget
 from bridge.processes.organ_growth import grow_organs
 from bridge.processes.phenology import season_of
 from bridge.processes.process import CohortStep, Process
+from bridge.processes.unfold import AFFORDED
 from bridge.species.schedule import ALLOCATE
 from bridge.tree import ledger
 from bridge.tree.ages import HEAD_START, MOTHER
@@ -119,6 +120,20 @@ def _within_nitrogen(
     return np.minimum(budget, affordable_carbon(spendable(view, parameters), rich, contents.wood))
 
 
+def _saving_for_foliage(
+    view: TreeView, needs: Needs, budget: Floats, parameters: Parameters
+) -> Floats:
+    """Return less of the `budget` in kgC for a tree that could not afford its last flush.
+
+    It meets its needs, but of the surplus it spends only the share that it could afford then.
+    """
+    if AFFORDED.name not in view.string.alphabet[view.code["Root"]].roles:
+        return budget
+    wood = parameters.wood.density * view.trees.total(needs.section * view["TS", "length"])
+    surplus = np.maximum(budget - wood * (1 + needs.coarse_roots) - needs.fine_roots, 0)
+    return budget - surplus * (1 - view.late("Root", AFFORDED.name))
+
+
 def _budget(view: TreeView, step: CohortStep) -> Floats:
     """Return the carbon that each tree can build into new structure, in kgC.
 
@@ -157,6 +172,7 @@ def allocate(step: CohortStep) -> TreeView:
     coarse = coarse_roots(view)
     needs = _needs(view, step)
     view, left = grow_organs(view, _budget(view, step), flows)
+    left = _saving_for_foliage(view, needs, left, parameters)
     if step.species.has_nitrogen:
         left = _within_nitrogen(view, needs, left, parameters)
     stress = view.late("Root", "stress") if step.species.has_water else np.zeros(trees.count)

@@ -9,6 +9,7 @@ from bridge.tree import ledger
 from bridge.tree.ages import is_unplanted
 from bridge.tree.ledger import SHED
 from bridge.tree.rot import FIELDS, rot_radii
+from bridge.tree.summary import reported_stock
 from bridge.tree.view import TreeView
 from lignum_core.arrays import Flags
 from lignum_core.carbon.decay import HOLLOWEST, exposure_after_a_year, standing_years
@@ -19,13 +20,11 @@ def _without(step: CohortStep, view: TreeView, fallen: Flags) -> TreeView:
     """Leave of some trees only a Root with nothing in it, and book all the rest as shed."""
     keep = ~fallen[view.tree_at(np.arange(len(view.string)))]
     keep[view.root_positions] = True
-    rest = view.string.select(keep).with_columns("Root", mass=view["Root", "mass"] * ~fallen)
-    view = ledger.shed_to(view, rest, step.flows, step.parameters)
+    rest = view.string.select(keep)
     for element in step.flows.elements:
-        name = element.reserve_in(view.string)
-        step.flows[element.shed] += view["Root", name] * fallen
-        view = view.with_columns("Root", **{name: view["Root", name] * ~fallen})
-    return view
+        step.flows[element.shed] += reported_stock(view, step.parameters, element) * fallen
+    names = "mass", *(element.reserve_in(rest) for element in step.flows.elements)
+    return TreeView(rest.with_columns("Root", **{n: view["Root", n] * ~fallen for n in names}))
 
 
 def _after_the_falls(step: CohortStep, view: TreeView, rate: float) -> TreeView:

@@ -17,6 +17,14 @@ from lignum_core.nitrogen.tissues import LEADER_IN_WANT, LEANEST
 from lsys.strings.alphabet import Field
 
 UNFOLD = "unfold"
+AFFORDED = Field(
+    "afforded",
+    1,
+    "1",
+    "share of its last flush that its carbon could pay for",
+    (0, 1),
+    protected=True,
+)
 
 
 class Demands(NamedTuple):
@@ -40,8 +48,11 @@ class Demands(NamedTuple):
         )
 
 
-def _shares(step: CohortStep, asked: Demands) -> tuple[Floats, Floats]:
-    """Return the share of its demand that each tree's leader gets, and that of all else."""
+def _shares(step: CohortStep, asked: Demands) -> tuple[Floats, Floats, Floats]:
+    """Return the share of its demand that each tree's leader gets, and that of all else.
+
+    The third value is the latter share as carbon alone would allow it.
+    """
     view, parameters = step.view, step.parameters
     wood, growth = view.trees.segments, parameters.growth
     shoots = parameters.wood.density * np.pi * wood.radius**2 * asked.length
@@ -52,12 +63,12 @@ def _shares(step: CohortStep, asked: Demands) -> tuple[Floats, Floats]:
     budget *= view["Root", "alive"]
     shares = shares_of_the_flush(budget, of_leader, of_branches + of_foliage, growth.leader_first)
     if not step.species.has_nitrogen:
-        return shares
+        return *shares, shares[1]
     contents = contents_of(parameters)
     in_foliage = (contents.foliage + LEANEST * contents.mobile) * of_foliage
     costs = contents.wood * of_leader, contents.wood * of_branches + in_foliage
     by_nitrogen = shares_of_the_flush(spendable(view, parameters), *costs, LEADER_IN_WANT)
-    return np.minimum(shares[0], by_nitrogen[0]), np.minimum(shares[1], by_nitrogen[1])
+    return np.minimum(shares[0], by_nitrogen[0]), np.minimum(shares[1], by_nitrogen[1]), shares[1]
 
 
 def unfold(step: CohortStep) -> TreeView:
@@ -66,12 +77,14 @@ def unfold(step: CohortStep) -> TreeView:
     asked, wood = Demands.of(before), before.trees.segments
     if not (asked.length.any() or asked.foliage.any()):
         return before
-    of_leader, share = (shares[wood.tree] for shares in _shares(step, asked))
+    *by_tree, afforded = _shares(step, asked)
+    of_leader, share = (shares[wood.tree] for shares in by_tree)
     length = wood.length + np.where(wood.order == 1, of_leader, share) * asked.length
     no_demand = filled(0, len(length))
     view = before.with_sizes(length=length, demand=no_demand, leafiness=no_demand)
     no_demand = filled(0, len(view.trees.buds.tree))
     view = view.with_late("B", demand=no_demand, leaf_demand=no_demand)
+    view = view.with_late("Root", afforded=afforded)
     view = with_more_foliage(view, share * asked.foliage, parameters.foliage)
     ledger.book_growth(before, view, step.flows, parameters)
     view = ledger.pay_for_growth(before, view, step.flows, parameters)
@@ -94,9 +107,9 @@ PROCESS = Process(
     ),
     source="our own; see carbon.md",
     settings=["growth.flush", "growth.leader_first"],
-    new_fields={"B": _OF_BUDS},
+    new_fields={"B": _OF_BUDS, "Root": [AFFORDED]},
     reads=[*_CHANGED, "TS.radius", "Root.reserve"],
-    writes=[*_CHANGED, "Root.reserve"],
+    writes=[*_CHANGED, "Root.reserve", "Root.afforded"],
     flows=[RESPIRED, SHED, LEAF_GROWTH],
     run=unfold,
 )

@@ -122,6 +122,25 @@ def _stem_volume(view: TreeView) -> Floats:
     return totals(wood.tree, wood.volume * (wood.order == 1), view.count)
 
 
+def _without_stores(
+    before: TreeView, rest: TreeView, flows: Flows, parameters: Parameters
+) -> TreeView:
+    """Shed the share of each tree's stores that was in what has been cut from it.
+
+    That is its share of the tree's mass. Green foliage takes its whole share of the nitrogen.
+    """
+    masses = [ledger.structure(view, parameters) for view in (before, rest)]
+    areas = [view.trees.total_foliage() for view in (before, rest)]
+    of_mass, of_foliage = ((old - new) / np.maximum(old, 1e-300) for old, new in (masses, areas))
+    for element in flows.elements:
+        name = element.reserve_in(rest.string)
+        share = np.maximum(of_mass, of_foliage) if element is NITROGEN else of_mass
+        lost = share * np.maximum(rest["Root", name], 0)
+        flows[element.shed] += lost
+        rest = rest.with_columns("Root", **{name: rest["Root", name] - lost})
+    return rest
+
+
 def cut(
     view: TreeView, trees: Flags, operation: Operation, flows: Flows, parameters: Parameters
 ) -> TreeView:
@@ -140,7 +159,9 @@ def cut(
     shed = flows[SHED].copy()
     shed_nitrogen = flows[NITROGEN.shed].copy()
     volume = _stem_volume(view)
-    view = ledger.shed_to(view, rest, flows, parameters)
+    uncut, view = view, ledger.shed_to(view, rest, flows, parameters)
+    if parameters.traits.leaf != "none":
+        view = _without_stores(uncut, view, flows, parameters)
     flows[HARVESTED] += flows[SHED] - shed
     flows[HARVESTED_VOLUME] += np.where(trees, volume - _stem_volume(view), 0)
     if NITROGEN in flows.elements:

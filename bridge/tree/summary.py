@@ -12,6 +12,7 @@ from bridge.tree.leaf_thickness import foliage_carbon
 from bridge.tree.ledger import (
     ABSORBED,
     ASSIMILATED,
+    CARBON,
     HARVESTED,
     HARVESTED_VOLUME,
     LAMBDA,
@@ -84,6 +85,29 @@ def _of_nitrogen(
     return {LEAF_NITROGEN: np.full(view.count, np.nan)} if NITROGEN in more.elements else {}
 
 
+def _carbon_in_parts(view: TreeView, parameters: Parameters) -> dict[str, Floats]:
+    """Return each tree's kgC in stem, branches, foliage and roots, by their columns' names."""
+    wood = view.living.segments
+    in_stem_or_not = 2 * wood.tree + (wood.order != 1)
+    of_wood = totals(in_stem_or_not, parameters.wood.density * wood.volume, 2 * view.count)
+    stem, branch = of_wood.reshape(-1, 2).T
+    return {
+        "stem_kg": stem,
+        "branch_kg": branch,
+        "foliage_kg": foliage_carbon(view, parameters.foliage),
+        "root_kg": view["Root", "mass"],
+    }
+
+
+def reported_stock(view: TreeView, parameters: Parameters, element: Element) -> Floats:
+    """Return each tree's stock of an element as the summary adds it up, to the last bit."""
+    if element is not CARBON:
+        return stock(view, parameters, element)
+    return sum(
+        _carbon_in_parts(view, parameters).values(), view["Root", "reserve"]
+    ) + carbon_in_all(view)
+
+
 def summarise(
     view: TreeView, flows: Flows, parameters: Parameters, steps: int, more: MoreColumns
 ) -> Summary:
@@ -93,18 +117,7 @@ def summarise(
     """
     trees = view.trees
     wood = view.living.segments
-    in_stem_or_not = 2 * wood.tree + (wood.order != 1)
-    stem, branch = (
-        totals(in_stem_or_not, parameters.wood.density * wood.volume, 2 * trees.count)
-        .reshape(-1, 2)
-        .T
-    )
-    carbon = {
-        "stem_kg": stem,
-        "branch_kg": branch,
-        "foliage_kg": foliage_carbon(view, parameters.foliage),
-        "root_kg": view["Root", "mass"],
-    }
+    carbon = _carbon_in_parts(view, parameters)
     organs = carbon_in_all(view)
     return {
         "alive": view["Root", "alive"].astype(np.int64),
@@ -117,7 +130,7 @@ def summarise(
         "stock_kgc": sum(carbon.values(), view["Root", "reserve"]) + organs,
         **{name: flows[name] for name in FLOWS},
         "coarse_root_kg": coarse_roots(view) / CARBON_FRACTION,
-        "stem_volume_m3": stem / parameters.wood.density,
+        "stem_volume_m3": carbon["stem_kg"] / parameters.wood.density,
         HARVESTED_VOLUME: flows[HARVESTED_VOLUME],
         "age": ages(view.string, steps),
         **{name: flows[name] for name in more.flows},

@@ -63,6 +63,7 @@ class Setup:
         manage: Named | None,
         workers: int | None,
         scheduler: str | None,
+        regenerate: bool = False,
         varied: Varied = None,
         resumed: Named | None = None,
     ) -> Setup:
@@ -79,13 +80,18 @@ class Setup:
         files, name, compiled = files_of(species, overrides, weather, names, record)
         age = DEFAULT_YEARS if years is None else int(years)
         plan = None if manage is None else files.add_plan(manage, name, overrides)
-        base = Trial(name, age, overrides, pair_text(siting.spacing, "--spacing"), manage=plan)
+        spacing = pair_text(siting.spacing, "--spacing")
+        base = Trial(name, age, overrides, spacing, manage=plan, regenerate=bool(regenerate))
         files.add_stand(siting, base)
         return cls(files, compiled, base, range(seed, seed + seeds), workers, scheduler)
 
     @property
     def has_distinct_trees(self) -> bool:
-        return self.files.places is not None or self.files.siting.grid is not None
+        return (
+            self.files.places is not None
+            or self.files.siting.grid is not None
+            or self.base.regenerate
+        )
 
     @property
     def is_stand(self) -> bool:
@@ -96,7 +102,7 @@ class Setup:
 
         It is None for a lone tree with no plan. `choice` may give a spacing.
         """
-        if self.files.siting == Siting() and not self.base.manage:
+        if self.files.siting == Siting() and not (self.base.manage or self.base.regenerate):
             return None
         spacing = {name: value for name, value in choice.items() if is_spacing(name, self.species)}
         return start_of(self.files, chosen(self.base, spacing, self.species))[1]

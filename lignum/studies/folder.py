@@ -33,7 +33,17 @@ RECORD = "study.json"
 JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
 _MADE = (JOURNAL, RESULTS, "sensitivity.csv", "sensitivity.png")
-_OF_THE_STAND = ("manage", "stand", "where", "species_as", "units", "grid", "plot", "wrap")
+_OF_THE_STAND = (
+    "manage",
+    "stand",
+    "where",
+    "species_as",
+    "units",
+    "grid",
+    "plot",
+    "wrap",
+    "regenerate",
+)
 _DESIGN = "design-{}.json"
 _AFRESH = "Add --force to begin again, or choose another --out."
 
@@ -76,6 +86,7 @@ def _stand_record(files: Files, base: Trial) -> dict[str, object]:
         pair_text(siting.grid, "--grid"),
         pair_text(siting.plot, "--plot"),
         siting.wrap,
+        base.regenerate,
     )
     return {name: value or None for name, value in zip(_OF_THE_STAND, given, strict=True)}
 

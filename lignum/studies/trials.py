@@ -68,6 +68,7 @@ class Trial:
     spacing: str | None = None
     seed: int = 0
     manage: str | None = None
+    regenerate: bool = False
 
 
 @dataclass(frozen=True)
@@ -292,7 +293,8 @@ def _recipe_of(files: Files, trial: Trial, places: Places | None) -> tuple[Mixtu
         for species, (_, species_overrides) in zip(mixture.species, mixture.files, strict=True)
     )
     plan = files.plan(trial.manage)
-    return mixture, Recipe(members, trial.seed, trial.years, DEFAULT_MAX_MODULES, plan)
+    recipe = Recipe(members, trial.seed, trial.years, DEFAULT_MAX_MODULES, plan)
+    return mixture, replace(recipe, regenerate=trial.regenerate)
 
 
 def start_of(files: Files, trial: Trial) -> tuple[Recipe, Stand]:

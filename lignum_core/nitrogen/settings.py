@@ -52,5 +52,8 @@ class Nitrogen:
         "a root's uptake goes as the leaf's nitrogen to minus this power", "", (0, 10), 4
     )
     on_roots: float = _with_nitrogen(
-        "fine and coarse roots go as the leaf's nitrogen to minus this power", "", (0, 5), 1.6
+        "fine roots go as the leaf's nitrogen to minus this power, and coarse ones to half of it",
+        "",
+        (0, 5),
+        1.6,
     )

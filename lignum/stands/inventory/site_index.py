@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bridge.species.species import Species
+from bridge.stand.plots import Rows
 from lignum.files.messages import warn
 from lignum.stands.inventory.starting import can_start_grown
 from lignum.stands.inventory.templates import Life, Seasons
@@ -13,7 +14,7 @@ from lignum_core.arrays import Floats, Indices
 
 FERTILITY = "site.fertility"
 POOREST, RICHEST = 0.1, 2.0  # on richer sites the trees are hardly taller
-_SPACING = 2.5  # m; height depends little on it
+_SPACINGS = 1.2, 2.5  # m; a stand has been at least as dense as now, and more space adds no height
 _TOLERANCE, _MOST_TRIES = 0.02, 6
 _USUAL_SLOPE = 0.5  # of log height on log fertility
 
@@ -44,6 +45,14 @@ def _site_trees(places: Places, species: Sequence[Species], of_tree: Indices) ->
     return weight * (of_tree == np.bincount(of_tree, weight).argmax())
 
 
+def _past_spacing(places: Places) -> float:
+    """Return the spacing in m at which the listed trees are taken to have grown up."""
+    if len(places.x) == 1:
+        return _SPACINGS[1]
+    area = np.prod(Rows.of(places.x, places.y).with_growing_space())
+    return float(np.clip(np.round(np.sqrt(area / len(places.x)), 1), *_SPACINGS))
+
+
 def judged_fertility(
     places: Places | None,
     species: Sequence[Species],
@@ -68,7 +77,7 @@ def judged_fertility(
 
     def excess(fertility: float) -> float:
         on_site = changed(int(of_tree[trees[0]]), (f"{FERTILITY}={fertility:g}",))
-        life = Life(on_site, seasons, _SPACING)
+        life = Life(on_site, seasons, _past_spacing(places))
         grown = [life.at_age(years).height for years in ages.tolist()]
         return float(np.log(np.average(grown, weights=weight[trees]) / height))
 
