@@ -41,6 +41,8 @@ nav:
   - Recipes:
       - recipes.md
       - inventories.md
+      - forests.md
+      - timber.md
       - trees.md
       - organs.md
       - form.md

@@ -48,7 +48,17 @@ def run_commands(block):
 
 
 WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(read(page))]
-LONG = {"commands", "form", "inventories", "organs", "pictures", "recipes", "stands", "studies"}
+LONG = {
+    "commands",
+    "form",
+    "forests",
+    "inventories",
+    "organs",
+    "pictures",
+    "recipes",
+    "stands",
+    "studies",
+}
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from bridge.tree import ledger
 from bridge.tree.ages import HEAD_START, MOTHER
 from bridge.tree.leaf_thickness import thickness_of, usual_fine_roots
 from bridge.tree.ledger import LAMBDA, LEAF_GROWTH, ROOT_GROWTH, SHED
-from bridge.tree.nitrogen import contents_of, spendable, status_of
+from bridge.tree.nitrogen import contents_of, soil_richness, spendable, status_of
 from bridge.tree.summary import coarse_roots
 from bridge.tree.tables import filled
 from bridge.tree.view import TreeView
@@ -29,7 +29,7 @@ from lignum_core.carbon.needs import (
 )
 from lignum_core.carbon.senescence import root_litter
 from lignum_core.mechanics.wind import relative_wind
-from lignum_core.nitrogen.tissues import affordable_carbon, root_factor
+from lignum_core.nitrogen.tissues import affordable_carbon, coarse_root_factor, root_factor
 from lignum_core.parameters import Parameters
 from lignum_core.structure.measures import tips
 from lsys.strings.alphabet import Field
@@ -100,7 +100,7 @@ def _needs(view: TreeView, step: CohortStep) -> Needs:
     on_coarse: Floats | float = 1.0
     if step.species.has_nitrogen:
         on_fine = root_factor(status_of(view, parameters), parameters.nitrogen)
-        on_coarse = np.sqrt(on_fine)
+        on_coarse = coarse_root_factor(soil_richness(view, parameters))
     if parameters.foliage.plasticity:
         area = view.trees.total_foliage() / parameters.foliage.specific_area
         by_area = np.maximum(parameters.roots.per_foliage * area, 1e-100)

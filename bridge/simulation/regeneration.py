@@ -53,8 +53,7 @@ def _pay_for_seed(step: CohortStep) -> Floats:
         bound = np.minimum(contents_of(parameters).fine_roots * carbon, spendable(view, parameters))
         flows[NITROGEN.shed] += bound
         view = view.with_late("Root", nitrogen=view.late("Root", "nitrogen") - bound)
-    step.view = view.with_columns("Root", reserve=view["Root", "reserve"] - carbon)
-    step.summary = None
+    step.reach("seed", view.with_columns("Root", reserve=view["Root", "reserve"] - carbon))
     return height
 
 

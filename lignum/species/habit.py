@@ -6,6 +6,7 @@ Their arguments are round figures near those that were fitted to the built-in sp
 from lignum.species.traits import SpeciesTraits
 
 PIONEER_TOLERANCE = 2.2  # broad leaves that bear less shade than this have free growth
+SHOOTS = "use preformed-shoots(leader = 0.55 m)"
 CONIFERS = {
     "rauh": [
         "use rauh(whorl = 4.5, interwhorl = 0 /m, internode = 0.4 m, side = 0.26, spread = 0.15)",
@@ -27,11 +28,6 @@ BROADLEAVES = {
 }
 
 
-def _shoots(traits: SpeciesTraits) -> str:
-    """Return the line for preformed shoots, which are the shorter the more shade a tree bears."""
-    return f"use preformed-shoots(leader = {0.73 - 0.06 * traits.shade_tolerance:.2f} m)"
-
-
 def _crown(traits: SpeciesTraits, share_of_height: float) -> str:
     return f"param crown_radius = {max(share_of_height * traits.max_height, 2):.1f} m"
 
@@ -41,15 +37,15 @@ def habit(traits: SpeciesTraits) -> list[str]:
     model = traits.architecture
     if traits.leaf == "needle":
         pruning = "use self-pruning(dead_branch_stays = 25 yr)"
-        return [*CONIFERS[model], "use needles", _shoots(traits), pruning, _crown(traits, 0.125)]
+        return [*CONIFERS[model], "use needles", SHOOTS, pruning, _crown(traits, 0.125)]
     if traits.shade_tolerance < PIONEER_TOLERANCE:
         return [
             f"use {model}(side = 0.45)",
             "use short-shoots",
-            "use reiteration(forks = 0.05 /m)",
+            "use reiteration(forks = 0.05 /m, lowest_fork = 8 m)",
             "use branch-angle(insertion = 43 deg, set_angle = 60 deg)",
             "use free-growth",
             _crown(traits, 0.18),
         ]
     branches = [f"use {model}", "use short-shoots", "use reiteration", BROADLEAVES[model]]
-    return [*branches, _shoots(traits), _crown(traits, 0.26)]
+    return [*branches, SHOOTS, _crown(traits, 0.26)]

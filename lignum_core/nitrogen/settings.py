@@ -52,7 +52,7 @@ class Nitrogen:
         "a root's uptake goes as the leaf's nitrogen to minus this power", "", (0, 10), 4
     )
     on_roots: float = _with_nitrogen(
-        "fine roots go as the leaf's nitrogen to minus this power, and coarse ones to half of it",
+        "fine roots go as the leaf's nitrogen to minus this power",
         "",
         (0, 5),
         1.6,

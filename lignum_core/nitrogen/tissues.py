@@ -19,6 +19,7 @@ FULL = 1.6  # the status at which leaves hold no more, and roots take no more
 LEANEST = 0.4  # the status below which no foliage is made, and which roots and wood leave alone
 IN_THE_RESERVE = 0.5  # what a reserve of carbon can store, over what as much foliage usually holds
 LEADER_IN_WANT = 0.5  # takes the place of `growth.leader_first` when nitrogen is what falls short
+ON_COARSE_ROOTS = 0.12  # set so that a seedling's share of roots falls as in trials
 MEMORY = 2.5 * 365 * 86400  # s, over which growth follows the status
 
 
@@ -61,11 +62,16 @@ def capacity_factor(status: Floats, nitrogen: Nitrogen, downregulated: float) ->
 
 
 def root_factor(status: Floats, nitrogen: Nitrogen) -> Floats:
-    """Return the factor on the roots that foliage and wood need, which is above 1 in want.
+    """Return the factor on the fine roots that foliage needs, which is above 1 in want.
 
     This is the functional balance of Brouwer (1962).
     """
     return relative_leaf_nitrogen(status, nitrogen) ** -nitrogen.on_roots
+
+
+def coarse_root_factor(richness: Floats) -> Floats:
+    """Return the factor on the coarse roots of new wood, which range further in a poor soil."""
+    return np.asarray(np.maximum(richness, 0.01) ** -ON_COARSE_ROOTS)
 
 
 def appetite(status: Floats, nitrogen: Nitrogen) -> Floats:

@@ -126,3 +126,27 @@ def test_tree_and_its_components_have_25_fitted_or_tuned_values_at_most():
     files = [GRAMMARS / "tree.lsys", *(GRAMMARS / "components").glob("*.lsys")]
     marks = [re.findall("# (?:tuned|fitted)", file.read_text(encoding="utf-8")) for file in files]
     assert 0 < sum(map(len, marks)) <= 25
+
+
+def test_a_seedling_that_cannot_pay_for_its_flush_saves_in_place_of_thickening():
+    def spent_on_wood(reserve):
+        year = lignum.run("pinus-sylvestris", 1, set={"seedling_reserve": reserve}).carbon.iloc[0]
+        return year.wood_kgc / year.gpp_kgc
+
+    assert spent_on_wood("10 gC") < spent_on_wood("100 gC") / 2
+
+
+def test_pruned_needles_take_their_nitrogen_with_them():
+    """So what is harvested is at least as rich as the needles, weight for weight of those."""
+    whole, pruned = (
+        lignum.run("pinus-sylvestris", 8, manage=plan).summary.iloc[-1]
+        for plan in (None, "age 8: prune to 1.5 m")
+    )
+    needles = whole.foliage_kg - pruned.foliage_kg
+    assert pruned.harvested_kgn > 0.9 * needles * whole.leaf_nitrogen > 0
+    assert pruned.reserve_kgc < whole.reserve_kgc
+
+
+def test_the_richness_of_an_untouched_soil_is_the_site_s_fertility():
+    answer = lignum.why(lignum.run("picea-abies", 1, set="site.fertility=3"), year=1)
+    assert answer["factors"]["by_nitrogen"] == pytest.approx(2 * 3 / (1 + 3))

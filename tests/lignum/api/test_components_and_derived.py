@@ -64,3 +64,26 @@ def test_only_the_users_components_are_warned_of_for_setting_one_thing():
         saved("soil.depth = 1 m\n", f"{name}.lsys")
     [warning] = lignum.check(saved("extends tree\nuse solling\nuse hyytiala\nuse a\nuse b\n"))
     assert "a and b both set soil.depth" in warning.cause
+
+
+OPPOSITE = """language: 2
+param pairs = 2 in [1, 10]
+phase branch:
+  rule {name}: TS : order == 1 and age == 0 ->
+      for j in 1..pairs {{
+        part(1 / pairs) for k in 1..2 {{ [/(180 deg * k) B(new = 1, share = {share})] }}
+      }}
+"""
+
+
+def test_a_component_s_rule_can_replace_another_s_and_read_both_their_names(here):
+    (here / "pairs.lsys").write_text(OPPOSITE.format(name="rauh.tiers", share="lateral(side)"))
+    (here / "ash.lsys").write_text('extends quercus-robur\nuse "pairs.lsys"(pairs = 3)\n')
+    assert [finding for finding in lignum.check("pairs.lsys") if not finding.is_warning] == []
+    assert len(lignum.run("ash.lsys", 1).buds.query("order == 2")) == 6
+
+
+def test_a_component_s_rule_with_the_name_of_a_built_in_one_is_warned_of(here):
+    (here / "pairs.lsys").write_text(OPPOSITE.format(name="tiers", share="rauh.side"))
+    (here / "ash.lsys").write_text('extends quercus-robur\nuse "pairs.lsys"\n')
+    assert any("rule rauh.tiers:" in str(finding) for finding in lignum.check("ash.lsys"))

@@ -14,7 +14,7 @@ def causes(result):
 
 
 def test_the_stress_in_a_tube_is_that_of_beam_theory():
-    """σ = M c / I, with I = π (R⁴ - r⁴) / 4."""
+    """The stress is M c / I, with I = π (R⁴ - r⁴) / 4."""
     inertia = np.pi * (0.2**4 - 0.1**4) / 4
     assert bending_stress(5e4, 0.2, 0.1) == pytest.approx(5e4 * 0.2 / inertia / 1e6)
 

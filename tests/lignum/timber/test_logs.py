@@ -13,7 +13,7 @@ ONE_LOG = {"length": 2.5, "top": 0}
 
 
 def cone(knots=()):
-    """Make a cone of 20 m with 40 cm at its foot. A knot has a height, a size, a state and a reach."""
+    """Make a cone of 20 m with 40 cm at its foot. Knots have height, size, state and reach."""
     ends = np.linspace(0, 20, 2001)
     radius = 0.2 * (1 - (ends[1:] + ends[:-1]) / 40)
     height, diameter, is_dead, outer = np.reshape(knots, (-1, 4)).T
@@ -118,7 +118,8 @@ def test_a_user_can_give_other_grades(wide):
 
 
 def test_a_table_of_grades_is_read_as_a_spreadsheet_saves_it(tmp_path):
-    text = "Sorten\n\nGrade;Length (m);Top diameter (cm);Clear (%);Dead knots/m\nA;4,3;20;50;\nB;3;;;2\n"
+    text = "Sorten\n\n"
+    text += "Grade;Length (m);Top diameter (cm);Clear (%);Dead knots/m\nA;4,3;20;50;\nB;3;;;2\n"
     (tmp_path / "grades.csv").write_text(text, encoding="utf-16")
     assert read_grades(tmp_path / "grades.csv") == [
         Grade("A", 4.3, 0.2, clear=0.5),
