@@ -22,6 +22,7 @@ from lignum.catalogue import Checked, find_in_folder, load, pinned, reserved_nam
 from lignum.editions import in_its_edition
 from lignum.files.messages import listed, warn
 from lignum.files.text import Named
+from lignum.stands.inventory.settling import settled
 from lignum.stands.inventory.starting import Inventory, can_start_grown
 from lignum.stands.inventory.templates import Seasons
 from lignum.stands.memory import require_room_to_plant
@@ -235,7 +236,11 @@ def _require_ground(x: np.ndarray, y: np.ndarray, layout: Layout) -> None:
 
 
 def _inventoried(
-    inventory: Inventory, layout: Layout, seed: int, seedling: Callable[[int], LString]
+    inventory: Inventory,
+    layout: Layout,
+    seed: int,
+    seedling: Callable[[int], LString],
+    seasons: Seasons,
 ) -> Stand:
     """Make the stand of an inventory. A tree with no template is a `seedling`."""
 
@@ -247,6 +252,10 @@ def _inventoried(
         len(places.x), (template.string for template in inventory.templates.values())
     )
     stand = Stand.plant((places.x, places.y), inventory.of_tree, string, layout)
+    grown = settled(stand, inventory.species, seasons, seed) if inventory.templates else {}
+    if fitted := {n: inventory.as_measured(n, grown[n]) for n in grown if n in inventory.templates}:
+        trees = dict(enumerate(stand.strings())) | fitted
+        stand = Stand.plant((places.x, places.y), inventory.of_tree, trees.__getitem__, layout)
     inventory.warn_of_estimates()
     return stand
 
@@ -296,7 +305,7 @@ def plant(
         assert seasons is not None
         require_room_to_plant(len(places.x), [])
         inventory = Inventory(places, (species, mixture.of_tree), layout, seasons)
-        return _inventoried(inventory, layout, seed, axiom)
+        return _inventoried(inventory, layout, seed, axiom, seasons)
     given = _given_trees(start, mixture, len(places.x)) if start else []
     require_room_to_plant(len(places.x), given)
     stand = Stand.plant(

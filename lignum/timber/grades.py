@@ -4,10 +4,12 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
 
+from lignum.files.messages import warn
 from lignum.files.observed_table import with_units_row
 from lignum.files.spreadsheet import Table, is_missing, plain_words, read_table
 from lignum.files.text import Named, read_bytes
@@ -63,7 +65,7 @@ _EXAMPLE = "grade, length_m, top_diameter_cm, thickest_knot_cm"
 def _spelt(heading: str) -> str:
     """Return a heading like `Top diameter (cm)` as top_diameter_cm."""
     words = plain_words(re.sub(r"\(?1?/ ?m\)?$", " per m", heading.replace("%", " percent")))
-    return words.replace(" ", "_")
+    return "_".join(dict.fromkeys(words.split()))  # a row of units may repeat the heading's
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -79,7 +81,10 @@ def _columns(table: Table) -> dict[str, tuple[int, float]]:
             continue  # the rows' numbers, or padding
         if heading != "grade" and heading not in _HEADINGS:
             cause = f"{quoted(table.header[column])} is no limit of a grade, with its unit"
-            raise table.header_error(cause, nearest(heading, _HEADINGS))
+            if get_close_matches(heading, _HEADINGS):
+                raise table.header_error(cause, nearest(heading, _HEADINGS))
+            warn(table, f"{cause}, and is not used")
+            continue
         name, size = _HEADINGS.get(heading, (heading, 1))
         if name in found:
             raise table.header_error(f"there are two columns for {name}", "Remove one.")

@@ -87,16 +87,19 @@ class Inventory:
         """Return a tree's dbh, height and crown base, in m."""
         return self.places.sizes.dbh[tree], self.height[tree], self.places.sizes.crown_base[tree]
 
-    def string(self, tree: int, seed: int) -> LString:
-        """Return the string in year 0 of a tree that has a template."""
+    def as_measured(self, tree: int, string: LString) -> LString:
+        """Return a string with the sizes and the age that a tree with a template has in year 0."""
         sizes = self.places.sizes
-        template = self.templates[tree]
         wanted = np.array(self._wanted(tree))
-        string, got = resized_as_measured(template.string, wanted, sizes.breast_height)
+        string, got = resized_as_measured(string, wanted, sizes.breast_height)
         self._misfits[tree] = (np.abs(got - wanted) > TOLERANCE * wanted).any()
         string = at_step(string, 0, len(self.species[self.of_tree[tree]].steps))
-        age = sizes.age[tree] if sizes.age[tree] >= 0 else template.age
-        string = _on_fresh_soil(with_head_starts(string, np.full(1, float(age))))
+        age = sizes.age[tree] if sizes.age[tree] >= 0 else self.templates[tree].age
+        return _on_fresh_soil(with_head_starts(string, np.full(1, float(age))))
+
+    def string(self, tree: int, seed: int) -> LString:
+        """Return a tree's template as it was measured, and turned by chance."""
+        string = self.as_measured(tree, self.templates[tree].string)
         return individual(string, uniform(derive_keys(seed_key(seed), "inventory", tree))[0])
 
     def warn_of_estimates(self) -> None:
