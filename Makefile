@@ -18,8 +18,8 @@ thesis: .venv/installed  ## the cottonwood of Lu 2006, as its own model grows it
 	$(BIN)/lignum run cottonwood --years 5 --out runs/thesis --force
 	$(BIN)/lignum view runs/thesis --out runs/thesis/tree.html
 
-gallery: .venv/installed  ## the picture in the README
-	$(BIN)/python docs/gallery.py docs/trees.png
+gallery: .venv/installed  ## the pictures of trees and of logs
+	$(BIN)/python docs/gallery.py docs
 
 docs: .venv/installed-dev  ## the manual as a site, in build/docs; fails on a broken link or formula
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build

@@ -1,6 +1,7 @@
-"""Draws the README's picture: each whole-life species alone and in a stand, at three ages."""
+"""Draws the manual's pictures of whole lives into a folder."""
 
 import sys
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
@@ -18,7 +19,8 @@ SPACINGS = {
 AGES, WIDTHS = (10, 40, 100), (1.2, 2, 2.4, 1.6, 1.9, 2.1)
 
 
-def main(path: str) -> None:
+def trees(path: Path) -> None:
+    """Draw each species alone and in a stand, at three ages."""
     figure = Figure((15, 26), layout="constrained")
     for part, (species, spacing) in zip(
         figure.subfigures(len(SPACINGS)), SPACINGS.items(), strict=True
@@ -40,5 +42,15 @@ def main(path: str) -> None:
     figure.savefig(path, dpi=80)
 
 
+def logs(path: Path) -> None:
+    """Draw the logs of a pine that was pruned and thinned."""
+    plan = "age 15: prune to 4.5 m\nage 45: thin 45 %\n"
+    result = lignum.run(
+        "pinus-sylvestris", 80, grid=3, spacing=3, wrap=True, manage=plan, seed=1, keep="last"
+    )
+    lignum.plot(result, path, kind="logs", log=2)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1])
+    trees(Path(sys.argv[1], "trees.png"))
+    logs(Path(sys.argv[1], "logs.png"))

@@ -9,7 +9,7 @@ PIONEER_TOLERANCE = 2.2  # broad leaves that bear less shade than this have free
 SHOOTS = "use preformed-shoots(leader = 0.55 m)"
 CONIFERS = {
     "rauh": [
-        "use rauh(whorl = 4.5, interwhorl = 0 /m, internode = 0.4 m, side = 0.26, spread = 0.15)",
+        "use rauh(whorl = 4.5, interwhorl = 0 /m, internode = 0.4 m, side = 0.33, spread = 0.15)",
         "use branch-angle(insertion = 68 deg, set_angle = 20 deg, twig_angle = 15 deg)",
     ],
     "massart": [

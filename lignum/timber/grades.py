@@ -38,7 +38,7 @@ class Grade(NamedTuple):
 
 
 USUAL_GRADES = (  # our own, in the manner of the European classes for round wood
-    Grade("A", 4, 0.2, thickest_knot=0.05, clear=0.4, rot=0.02),
+    Grade("A", 4, 0.2, clear=0.4, rot=0.02),
     Grade("B", 4, 0.16, thickest_knot=0.04, thickest_dead_knot=0.03, rot=0.05),
     Grade("C", 4, 0.14, thickest_knot=0.08, rot=0.15),
     Grade("pulp", 3, 0.06),
