@@ -39,7 +39,7 @@ def succession() -> None:
     living = simulation.summary.query("alive > 0 and step % 2 == 0")
     living = living.assign(m2_ha=np.pi / 4 * living.dbh_m**2 * 1e4 / SIDE**2)
     shown = living.query("year in (20, 50, 100, 150, 200, 250, 300)").groupby(["year", "species"])
-    print(shown.agg({"tree": "size", "height_m": "max", "m2_ha": "sum"}).round(1).unstack())
+    print(shown.agg({"tree": "size", "height_m": "max", "m2_ha": "sum"}).round(1).to_string())
     areas = living.groupby("year").m2_ha.sum()
     print(f"basal area from year 20: {areas[20:].min():.0f} to {areas.max():.0f} m2/ha")
     print(simulation.result().deaths.query("order == 1").cause.value_counts().to_dict())

@@ -21,6 +21,7 @@ from lsys.strings.brackets import Brackets
 from lsys.strings.reading import read_string
 from lsys.strings.string import LString, join
 
+CUT_SAPWOOD = "cut_sapwood"
 SPROUT_LEAN, POLLARD_LEAN = 15, 35  # degrees from the vertical
 
 
@@ -100,11 +101,20 @@ def pruned(view: TreeView, trees: Flags, height: float) -> LString:
     return string.select(~Brackets(string.codes).rest_of_branches(np.concatenate(cuts)))
 
 
+def _with_cut_sapwood(cut: LString, shoots: int) -> LString:
+    """Give each bud of a stump its share of the sapwood at the cut, if it has a field for that."""
+    radius, heartwood = (cut.column("TS", name)[-1:] for name in ("radius", "heartwood"))
+    if ("B", CUT_SAPWOOD) not in cut.alphabet.columns:
+        return cut
+    sapwood = np.pi * (radius**2 - heartwood**2).sum()
+    return cut.with_columns("B", **{CUT_SAPWOOD: np.full(shoots, sapwood / shoots)})
+
+
 def _coppiced(tree: LString, operation: Operation) -> LString:
     """Return a tree cut to a stump with buds.
 
     One bud continues the stump. The others lean out from its foot as stems of their own, or from
-    the top of a pollard as limbs.
+    the top of a pollard as limbs. Buds with the field `cut_sapwood` share out the cut's, in m².
     """
     stump = stump_of(tree, operation.height)
     others = operation.shoots - 1
@@ -112,8 +122,10 @@ def _coppiced(tree: LString, operation: Operation) -> LString:
     around = "".join(f"[/({360 * n / others})&({lean})B]" for n in range(others))
     sprouts, leader = (read_string(Source("", text), tree.alphabet) for text in (around, "B"))
     if operation.action == POLLARD:
-        return join([stump, sprouts, leader])
-    return join([stump.part(0, 1), sprouts, stump.part(1, len(stump)), leader])
+        cut = join([stump, sprouts, leader])
+    else:
+        cut = join([stump.part(0, 1), sprouts, stump.part(1, len(stump)), leader])
+    return _with_cut_sapwood(cut, operation.shoots)
 
 
 def _stem_volume(view: TreeView) -> Floats:

@@ -15,7 +15,16 @@ from lignum.runs.folder import require_not_of_a_run
 if TYPE_CHECKING:
     import pandas as pd
 
+    from lignum.timber.grades import Grade
+
 HIGHEST_STUMP = 10  # m
+
+
+def grades_of(table: TableLike | None) -> Sequence[Grade]:
+    """Return the grades in a user's table, or the usual ones."""
+    from lignum.timber.grades import USUAL_GRADES, read_grades
+
+    return USUAL_GRADES if table is None else read_grades(as_file(table, "grades"))
 
 
 def logs(
@@ -39,13 +48,12 @@ def logs(
         felled: Cut the stems that the plan took, each as it was in its `year`, and not the living.
         out: A CSV file to write the table to.
     """
-    from lignum.timber.grades import USUAL_GRADES, read_grades, require_metres, with_sizes
+    from lignum.timber.grades import require_metres, with_sizes
     from lignum.timber.logs import USUAL_STUMP, log_table
     from lignum.timber.stems import Timber
 
-    rules = USUAL_GRADES if grades is None else read_grades(as_file(grades, "grades"))
     lengths = [float(length)] if isinstance(length, numbers.Real | float) else length
-    sized = with_sizes(rules, [] if lengths is None else list(lengths), top)
+    sized = with_sizes(grades_of(grades), [] if lengths is None else list(lengths), top)
     stump = require_metres("--stump", USUAL_STUMP if stump is None else stump, 0, HIGHEST_STUMP)
     if out is not None:
         require_not_of_a_run(Path(out))

@@ -6,11 +6,12 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from lignum.api.inputs import TableLike, TreesLike, as_file, is_frame
+from lignum.api.logs import grades_of
 from lignum.api.targets import Request, open_target
 from lignum.catalogue import Overrides
 from lignum.figures.picture import picture
@@ -56,16 +57,25 @@ def _rings(run: Run, tree: int | None, out: Named | None) -> Page:
     return rings_page(stem, title, time_axis(run))
 
 
+class _Stem(NamedTuple):
+    """These options choose what is drawn of one stem, and where the tables of its rings go."""
+
+    tree: int | None
+    log: int | None
+    grades: TableLike | None
+    out: Named | None
+
+
 def _page(
     targets: list[Target],
     kind: str,
     observed: Observations | None,
     axes: int,
-    stem: tuple[int | None, int | None, Named | None],
+    stem: _Stem,
 ) -> Page:
     """Lay out the figure of this `kind`, or refuse it if the targets do not suit it.
 
-    `axes` counts the caller's axes, and `stem` has the tree, the log and the file to draw.
+    `axes` counts the caller's axes.
     """
     from lignum.figures import kinds, portraits
 
@@ -100,11 +110,11 @@ def _page(
     if draw := kinds.OF_A_RUN.get(kind):
         return draw(target)
     if kind == "rings":
-        return _rings(target, stem[0], stem[2])
+        return _rings(target, stem.tree, stem.out)
     if kind == "logs":
         from lignum.figures.logs import logs_page
 
-        return logs_page(target, *stem[:2])
+        return logs_page(target, stem.tree, stem.log, grades_of(stem.grades))
     if observed:
         warn_of_observed_ages(target.stand)
     return (kinds.growth if kind == "growth" else kinds.overview)(target, observed)
@@ -154,6 +164,7 @@ def plot(
     where: Where = None,
     tree: int | None = None,
     log: int | None = None,
+    grades: TableLike | None = None,
     quantity: str | Sequence[str] | None = None,
     steps: int | None = None,
     years: int | None = None,
@@ -171,8 +182,8 @@ def plot(
     `seed`, `set`, `weather` and `site` are for a species or a grammar, and `species` and `units`
     for a tree file. With `ax`, one matplotlib Axes or several, the first panels of the figure are
     drawn on those, and their figure is returned. The kind "rings" is of one `tree`, and writes its
-    tables beside `out`. The kind "logs" is of one `tree` too, and saws one `log`, counted from 1.
-    Of a sweep's folder or table, it draws each `quantity` in the rows `where`.
+    tables beside `out`. The kind "logs" is of one `tree` too, cut by `grades`, and saws one `log`,
+    counted from 1. Of a sweep's folder or table, it draws each `quantity` in the rows `where`.
     """
     if out is not None and Path(out).suffix[1:].lower() not in FORMATS:
         remedy = f"End its name with one of .{', .'.join(FORMATS)}."
@@ -190,8 +201,9 @@ def plot(
     if tree is not None and kind.lower() not in ("rings", "logs"):
         cause = "it chooses the stem whose rings or logs are drawn"
         raise InputError("--tree", cause, "Add --kind rings.")
-    if log is not None and kind.lower() != "logs":
-        raise InputError("--log", "it chooses the log that is sawn", "Add --kind logs.")
+    for option, value in (("--log", log), ("--grades", grades)):
+        if value is not None and kind.lower() != "logs":
+            raise InputError(option, "it is for the picture of a stem's logs", "Add --kind logs.")
     require_whole(log=log)
     request = Request(steps, None, species, units, years, seed, set, weather, site)
     row = _axes_list(ax, len(targets))
@@ -212,7 +224,7 @@ def plot(
     else:
         measured = _read_observed(observed, where)
         opened = [open_target(t, request) for t in targets]
-        page = _page(opened, kind, measured, len(row), (tree, log, out))
+        page = _page(opened, kind, measured, len(row), _Stem(tree, log, grades, out))
     page.draw_on(row)
     figure = row[0].figure.figure if row else page.drawn()
     if out is not None:

@@ -23,6 +23,7 @@ from lignum.options import FIGURE_KINDS
 from lsys.errors import InputError, printable
 
 _RUN_RESUMES = "A run can be finished with `lignum resume`."
+_GRADES = option(str, "FILE", "A table of the logs' grades, in place of ours.")
 _OF_PRINTED_TREES = option(
     list[str], "SPECIES", "Each of a printed tree's or stand's, with modules of its own."
 )
@@ -234,7 +235,7 @@ def why(as_json: bool, **options: Any) -> None:
 
 
 @command(
-    grades=option(str, "FILE", "A table of grading rules, in place of ours."),
+    grades=_GRADES,
     length=option(list[float], "METRES", "Of a log. It may be repeated."),
     top=option(float, "METRES", "The least top diameter, as 0.15."),
     stump=option(float, "METRES", "The height of the first cut. [default: 0.2]"),
@@ -249,7 +250,8 @@ def logs(run: str, **options: Any) -> None:
     grown = whole_run(run, "run")
     table = by_grade(grown, lignum.logs(lignum.Result(grown), **options)).dropna(axis="columns")
     text = table.to_string(index=False, float_format="{:.2f}".format)
-    print(printable(text) if len(table) else "No stem gives a log.")
+    none = "No stem that gives a log was felled." if options["felled"] else "No stem gives a log."
+    print(printable(text) if len(table) else none)
 
 
 @command()
@@ -285,6 +287,7 @@ def light(as_json: bool, **options: Any) -> None:
     out=option(str, "FILE", "PNG, SVG or PDF. By default, a PNG named after it."),
     tree=option(int, "ID", "Whose rings or logs to draw. By default, the thickest tree's."),
     log=option(int, "N", "Which of its logs to saw, from 1 at the butt."),
+    grades=_GRADES,
     quantity=option(list[str], "NAME", "The columns of a sweep to draw."),
     species=_OF_PRINTED_TREES,
 )

@@ -1,5 +1,6 @@
 """A stem cut into logs, the knots in one of them, and a board that is sawn from it."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,30 +14,31 @@ from lignum.figures.page import Blank, Page
 from lignum.runs.history import chosen_trees
 from lignum.runs.rings import thickest_tree
 from lignum.runs.run import Run
-from lignum.timber.grades import USUAL_GRADES
+from lignum.timber.grades import Grade
 from lignum.timber.logs import USUAL_STUMP, Log, logs_of
 from lignum.timber.stems import Knots, Stem, Timber
 from lignum_core.arrays import Floats
 from lsys.errors import InputError
 
 _WOOD, _BARK, _ROT, _SOUND, _DEAD = "#f1dfbb", "#6b4f2e", "#b9ada0", "#c8863c", "#2b2118"
-_OF_GRADES = {"A": "#2f7d4f", "B": "#7fb069", "C": "#e6c35c", "pulp": "#b8b8b8"}
+_BY_RANK = ("#2f7d4f", "#7fb069", "#e6c35c", "#b8b8b8")  # the best grade first
 BOARD_FROM_THE_PITH = 0.5  # of the radius at the log's top
 STEEPEST = np.radians(70)
 
 
-def draw_stem(axes: Axes, stem: Stem, logs: list[Log]) -> None:
+def draw_stem(axes: Axes, stem: Stem, logs: list[Log], grades: Sequence[Grade]) -> None:
     """Draw the stem's outline, with its logs by their grades."""
+    colours = dict(zip(dict.fromkeys(rule.grade for rule in grades), _BY_RANK, strict=False))
     height = np.linspace(stem.ends[0], stem.ends[-1], 200)
     radius = 100 * stem.radius_at(height)
     axes.fill_betweenx(height, -radius, radius, color=_WOOD, linewidth=0)
     for number, log in enumerate(logs, start=1):
         height = np.linspace(log.base_m, log.base_m + log.length_m, 20)
         radius = 100 * stem.radius_at(height)
-        axes.fill_betweenx(height, -radius, radius, fc=_OF_GRADES[log.grade], ec="white")
-        axes.text(
-            radius.max() + 1, height.mean(), f"{number}: {log.grade}", va="center", fontsize=8
-        )
+        colour = colours.get(log.grade, _BY_RANK[-1])
+        label = f"{number}: {log.grade}"
+        axes.fill_betweenx(height, -radius, radius, fc=colour, ec="white")
+        axes.text(radius.max() + 1, height.mean(), label, va="center", fontsize=8, parse_math=False)
     reach = 150 * stem.radius.max() + 3
     axes.set(xlim=(-reach, reach), ylim=(0, None))
     tidy(axes, "radius (cm)", "along the stem (m)")
@@ -73,7 +75,7 @@ def draw_end(axes: Axes, stem: Stem, log: Log) -> None:
     face, half = 100 * np.array(_board(log))
     axes.plot([-half, half], [face, face], color="#1f5fa8", linewidth=1.5)
     axes.set(aspect="equal", xlim=(-1.05 * butt, 1.05 * butt), ylim=(-1.05 * butt, 1.35 * butt))
-    tidy(axes, "the log's end and the saw cut (cm)", "")
+    tidy(axes, "the log's butt and top, and the saw cut (cm)", "")
     kinds = {"sound knot": _SOUND, "dead knot": _DEAD, "rot": _ROT}
     handles = [Patch(color=colour, label=label) for label, colour in kinds.items()]
     axes.legend(handles=handles, frameon=False, fontsize=8, ncols=3, loc="upper center")
@@ -127,12 +129,12 @@ def _blank(title: str) -> Blank:
     return figure, list(axes.values())
 
 
-def logs_page(run: Run, tree: int | None, number: int | None) -> Page:
+def logs_page(run: Run, tree: int | None, number: int | None, grades: Sequence[Grade]) -> Page:
     """Return the page of a living tree, by default the thickest, and of one of its logs."""
     tree = thickest_tree(run.steps[-1].summary) if tree is None else tree
     chosen_trees(run.stand, tree)
     stem = max(Timber(run).standing(tree), key=lambda stem: stem.radius[0], default=None)
-    logs = list(logs_of(stem, USUAL_GRADES, USUAL_STUMP)) if stem else []
+    logs = list(logs_of(stem, grades, USUAL_STUMP)) if stem else []
     if not (stem and logs):
         cause = f"tree {tree} {'is too small for a log' if stem else 'has no living stem'}"
         raise InputError(run.name, cause, "Choose another with --tree, or grow it longer.")
@@ -143,4 +145,6 @@ def logs_page(run: Run, tree: int | None, number: int | None) -> Page:
         f"{run.recipe.names[run.stand.species[tree]]}, tree {tree}, log {number}: grade {log.grade}"
     )
     sawn = [partial(draw, stem=stem, log=log) for draw in (draw_end, draw_side, draw_board)]
-    return Page([partial(draw_stem, stem=stem, logs=logs), *sawn], partial(_blank, title))
+    return Page(
+        [partial(draw_stem, stem=stem, logs=logs, grades=grades), *sawn], partial(_blank, title)
+    )

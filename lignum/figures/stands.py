@@ -16,9 +16,11 @@ from lignum.figures.page import Blank, Page
 from lignum.runs.run import Run
 from lignum.stands.tables import Ground, by_year, ground_maps, stand_table
 from lignum.trees.looks import Looks
+from lignum_core.arrays import Floats
 
 MOST_FROM_THE_SIDE = 50  # trees
 MOST_FROM_ABOVE = 100  # trees
+FAR_FROM_THE_ORIGIN = 1000  # m
 NEAR = 30.0  # m from the south-western tree, within which others are drawn
 _CURVES = {
     "height (m)": {"dominant_height_m": "dominant", "mean_height_m": "mean"},
@@ -49,6 +51,12 @@ def model_of(run: Run, stand: Stand, *, from_above: bool = False) -> tuple[Model
     return joined(models), len(trees)
 
 
+def _map_origin(x: Floats, y: Floats) -> tuple[float, float]:
+    """Return the point that a map counts from: 0, 0, unless the stems have a national grid's."""
+    west, south = float(x.min()), float(y.min())
+    return (0, 0) if max(abs(west), abs(south)) < FAR_FROM_THE_ORIGIN else (west, south)
+
+
 def _label_map(axes: Axes, west: float, south: float) -> None:
     """Label a map's axes, in metres from the point (`west`, `south`)."""
     east, north = (
@@ -63,7 +71,8 @@ def draw_crowns(axes: Axes, run: Run) -> None:
     x, y = (run.stand.column(axis) for axis in "xy")
     order = np.argsort(last["height_m"], kind="stable")
     order = order[last["alive"][order] > 0]
-    places = np.column_stack([x - x.min(), y - y.min()])
+    origin = _map_origin(x, y)
+    places = np.column_stack([x, y]) - origin
     across = np.maximum(2 * last["crown_radius_m"][order], 0.1)
     discs = EllipseCollection(
         *(across, across, 0),
@@ -79,8 +88,9 @@ def draw_crowns(axes: Axes, run: Run) -> None:
     axes.add_collection(discs)
     axes.figure.colorbar(discs, ax=axes, label="height (m)", shrink=0.8)
     room = across.max(initial=1) * 0.6
-    axes.set(xlim=(-room, np.ptp(x) + room), ylim=(-room, np.ptp(y) + room))
-    _label_map(axes, x.min(), y.min())
+    (west, south), (east, north) = places.min(axis=0) - room, places.max(axis=0) + room
+    axes.set(xlim=(west, east), ylim=(south, north))
+    _label_map(axes, *origin)
 
 
 def draw_ground_light(axes: Axes, run: Run) -> None:
@@ -91,7 +101,7 @@ def draw_ground_light(axes: Axes, run: Run) -> None:
     last = run.steps[-1].summary
     maps = ground_maps(by_year(run.steps)[-1])
     x, y = run.stand.column("x"), run.stand.column("y")
-    west, south = x.min(), y.min()
+    west, south = _map_origin(x, y)
     if maps:
         light = max(maps, key=lambda light: light.plot.area)
         east = light.plot.west - west + light.east

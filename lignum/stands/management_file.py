@@ -40,7 +40,7 @@ _WHEN = re.compile(
 )
 _YEAR = r" (?:ages? |years? )?"
 _REPEATED = re.compile(
-    r"every (?:(?P<period>\d{1,9})(?:st|nd|rd|th)? years?|year),?"
+    r"every (?:(?P<period>\d{1,9})(?:st|nd|rd|th)? (?:years?|yrs?)|year),?"
     rf"(?: from{_YEAR}(?P<first>\d{{1,9}}))?(?: (?:to|until){_YEAR}(?P<last>\d{{1,9}}))?"
     r" ?: ?(?P<what>.*)"
 )

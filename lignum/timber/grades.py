@@ -14,7 +14,7 @@ from lignum.files.observed_table import with_units_row
 from lignum.files.spreadsheet import Table, is_missing, plain_words, read_table
 from lignum.files.text import Named, read_bytes
 from lignum.files.workbook import texts_in
-from lsys.errors import InputError, nearest, quoted
+from lsys.errors import InputError, quoted
 
 MAX_RULES = 200
 SHORTEST, LONGEST, THICKEST = 0.1, 50, 2  # m
@@ -60,6 +60,11 @@ _HEADINGS = {
     for unit, size in units.items()
 }
 _EXAMPLE = "grade, length_m, top_diameter_cm, thickest_knot_cm"
+_REMEDY = (
+    f"Use {_EXAMPLE}, thickest_dead_knot_cm, dead_knots_per_m, clear_percent or rot_percent. "
+    "Sizes may be in m, cm or mm, and a table holds for all species."
+)
+_MEANT_AS_A_LIMIT = re.compile(r"knot|diam|length|clear|species|(^|_)(rot|m|cm|mm|percent)(_|$)")
 
 
 def _spelt(heading: str) -> str:
@@ -80,10 +85,10 @@ def _columns(table: Table) -> dict[str, tuple[int, float]]:
         if not heading and (column == 0 or not any(table.texts(column))):
             continue  # the rows' numbers, or padding
         if heading != "grade" and heading not in _HEADINGS:
-            cause = f"{quoted(table.header[column])} is no limit of a grade, with its unit"
-            if get_close_matches(heading, _HEADINGS):
-                raise table.header_error(cause, nearest(heading, _HEADINGS))
-            warn(table, f"{cause}, and is not used")
+            cause = f"the heading {quoted(table.header[column])} is not known"
+            if get_close_matches(heading, _HEADINGS) or _MEANT_AS_A_LIMIT.search(heading):
+                raise table.header_error(cause, _REMEDY)
+            warn(table, f"{cause}, and its column is not used")
             continue
         name, size = _HEADINGS.get(heading, (heading, 1))
         if name in found:

@@ -5,7 +5,7 @@ import numpy as np
 from lignum_core.arrays import Floats
 
 AIR_DENSITY = 1.25  # kg/m³
-DRAG = 0.3  # of a m² of foliage: its silhouette, streamlined, with the swaying that gusts cause
+DRAG = 0.2  # of a m² of foliage: its silhouette, streamlined, with the swaying that gusts cause
 ROUGHNESS = 1.0  # m, of wooded land
 BREAKING = 2.5  # times `wood.strength`, which is what wood thickens to
 _SLANT = np.radians(15)

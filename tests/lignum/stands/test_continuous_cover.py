@@ -1,5 +1,6 @@
 """Plans that repeat, cut gaps and pollard."""
 
+import pandas as pd
 import pytest
 
 import lignum
@@ -87,3 +88,22 @@ def test_a_tree_under_the_cut_is_not_pollarded_and_a_conifer_does_not_sprout():
     summary = lignum.run("pinus-sylvestris", 10, manage="ages 2, 7: pollard at 1.5 m").summary
     assert summary.query("harvested_kgc > 0").year.tolist() == [7]
     assert summary.alive.iloc[-1] == 0
+
+
+@pytest.mark.parametrize("cut", ["pollard at 2.5 m", "coppice"])
+def test_an_oak_in_the_open_lives_through_a_cut_with_longer_shoots_than_before(cut):
+    summary = lignum.run("quercus-robur", 20, manage=f"age 15: {cut}", seed=1, keep="last").summary
+    years = summary.groupby("year").last()
+    shoots = years.height_m.diff()
+    assert years.alive[20] == 1
+    assert shoots[16] > shoots[14]
+    assert_carbon_is_conserved(summary)
+
+
+def test_the_maps_of_a_stand_have_the_coordinates_of_its_plan():
+    stand = pd.DataFrame({"x": [3, 5], "y": [4, 7]})
+    figure = lignum.plot(lignum.run("populus-deltoides", 1, stand=stand), kind="stand")
+    maps = [axes for axes in figure.axes if axes.get_xlabel().startswith("west to east")]
+    assert maps
+    assert all(axes.get_xlabel().endswith("(m)") for axes in maps)
+    assert any(c.get_offsets().tolist() == [[3, 4], [5, 7]] for c in maps[-1].collections)

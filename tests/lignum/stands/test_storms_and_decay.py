@@ -82,7 +82,7 @@ def test_a_birch_dies_long_before_an_oak():
 @pytest.mark.slow
 def test_a_late_heavy_thinning_lays_a_stand_open_to_a_storm_and_an_early_one_does_not():
     def felled(thinning):
-        plan = f"{thinning}\nage 50: storm 32 m/s\n"
+        plan = f"{thinning}\nage 50: storm 35 m/s\n"
         options = {"grid": 6, "spacing": 2, "wrap": True, "keep": "last", "manage": plan}
         result = lignum.run("picea-abies", 50, **options)
         broken = (causes(result) == "wind").sum()

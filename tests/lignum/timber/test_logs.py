@@ -115,6 +115,7 @@ def test_a_user_can_give_other_grades(wide):
     logs = lignum.logs(wide, grades=rules)
     assert logs.grade.tolist() == ["pole"] + ["fuel"] * (len(logs) - 1)
     assert logs.top_diameter_m.min() >= 0.03
+    assert lignum.plot(wide, kind="logs", grades=rules).get_suptitle().endswith("grade pole")
 
 
 def test_a_table_of_grades_is_read_as_a_spreadsheet_saves_it(tmp_path):
@@ -132,6 +133,8 @@ def test_a_table_of_grades_is_read_as_a_spreadsheet_saves_it(tmp_path):
     [
         ("grade,length_m,top_diameter\nA,4,20", "top_diameter_"),
         ("grade,length_m,top_diameter_m\nA,4,20", "not from 0 to 2"),
+        ("grade,length_m,Max knot (mm)\nA,4,10", "thickest_knot_cm"),
+        ("grade,length_m,species\nA,4,birch", "all species"),
         ("grade,length_m,length_cm\nA,4,400", "two columns"),
         ("grade,length_m,rot_percent\nA,4,1\nB,,2", "no length"),
         ("class,size\nA,4", "names a grade"),
