@@ -61,7 +61,6 @@ RANGES = {  # by the file that has the value. The starts are from trials and ear
     "populus-deltoides": {
         "free-growth.rate": Range(1, 1.35, 1.7),
         "rauh.side": Range(0.25, 0.5, 0.75),
-        "traits.least_light": Range(0.15, 0.27, 0.39),
     },
     "acer-saccharum": {
         "preformed-shoots.leader": Range(0.6, 0.76, 0.92),

@@ -153,9 +153,8 @@ def test_the_columns_that_are_described_are_those_of_the_tables():
     stand = lignum.run("populus-deltoides@1", 1, spacing=1)
     tables = stand.summary, stand.carbon, stand.daily, stand.stand, stand.diameters
     fluxes = lignum.fluxes("ozark-forest", leaf_area_index=1, height=1)
-    for table, declared in zip(
-        (*tables, stand.ground_light, stand.deaths, fluxes), TABLES.values(), strict=True
-    ):
+    tables += stand.ground_light, stand.deaths, stand.logs, stand.harvests, stand.seedlings, fluxes
+    for table, declared in zip(tables, TABLES.values(), strict=True):
         assert sorted(table) == sorted(", ".join(declared.columns).split(", "))
 
 

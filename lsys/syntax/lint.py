@@ -226,7 +226,10 @@ def _unused_declarations(document: Document, grammar: Grammar, problems: Problem
         ("parameter", name, values[-1].name) for name, values in document.parameters.items()
     ]
     declared += [("curve", name, curve.place) for name, curve in document.curves.items()]
-    declared += [("function", name, function.name) for name, function in document.functions.items()]
+    if all(
+        phase.rules for phase in document.phases.values()
+    ):  # or else they are for the components that fill one
+        declared += [("function", name, given.name) for name, given in document.functions.items()]
     used = [name for _, name, _ in declared if name in grammar.used]
     unused = [
         (kind, name, place)

@@ -79,9 +79,10 @@ def test_why_names_the_rule_that_killed_a_dead_branch(thicket):
 
 
 def test_shade_leaves_are_thinner_than_sun_leaves():
+    """Old needles were made while their branch still had sun, so they are left out."""
     simulation = lignum.Simulation("picea-abies", spacing=1)
     simulation.grow(12)
-    tips = simulation.segments.query("foliage > 0 and order == 2")
+    tips = simulation.segments.query("foliage > 0 and order == 2 and age < 6")
     assert np.corrcoef(tips.z, tips.thickness)[0, 1] > 0.5
 
 

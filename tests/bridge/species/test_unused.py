@@ -18,6 +18,7 @@ IN_WARNINGS_ONLY = {"tested.years", "tested.successor"}
 # These act only past a limit, or on something, that a tree of three years may not have.
 BY_THRESHOLD = {"growth.longest_shoot", "growth.shortest_shoot", "wood.pipes", "light.gap_light"}
 BY_THRESHOLD |= {"growth.reserve"}  # sugar maple has no leaves left when it allocates
+BY_THRESHOLD |= {"site.storm"}
 OTHER_VALUES = {
     "light.sky": "3x3",
     "light.gap": 20,

@@ -108,7 +108,9 @@ def test_an_earlier_step_is_resumed_without_touching_its_folder(here):
 def test_plot_draws_on_the_axes_that_it_is_given(kind):
     figure = Figure()
     ours, other = figure.subplots(1, 2)
-    assert lignum.plot(lignum.run("sapling", 2, spacing=1), kind=kind, ax=ours) is figure
+    with_logs = kind == "logs"
+    run = lignum.run("populus-deltoides", 6) if with_logs else lignum.run("sapling", 2, spacing=1)
+    assert lignum.plot(run, kind=kind, ax=ours) is figure
     assert ours.has_data() and not other.has_data()
 
 

@@ -60,12 +60,15 @@ def grown(**options):
     return lignum.run("cottonwood", 3, **options)
 
 
-OF_ANY_RUN = [kind for kind in FIGURE_KINDS if kind not in ("yield", "self-thinning", "diameters")]
+OF_YOUNG_TREES = [kind for kind in FIGURE_KINDS if kind != "logs"]  # see tests/lignum/timber
+OF_ANY_RUN = [
+    kind for kind in OF_YOUNG_TREES if kind not in ("yield", "self-thinning", "diameters")
+]
 
 
 @pytest.mark.parametrize(
     ("kind", "is_stand"),
-    [*((kind, False) for kind in OF_ANY_RUN), *((k, True) for k in FIGURE_KINDS)],
+    [*((kind, False) for kind in OF_ANY_RUN), *((k, True) for k in OF_YOUNG_TREES)],
 )
 def test_every_kind_draws(here, kind, is_stand):
     options = {"grid": 2, "spacing": 1} if is_stand else {}
