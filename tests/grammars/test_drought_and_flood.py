@@ -38,11 +38,13 @@ def lowest(result, year):
     return result.summary.query("year == @year").lowest_potential_mpa.min()
 
 
-@pytest.mark.parametrize("spacing", [None, 2])
-def test_a_third_of_the_rain_gives_less_wood_and_a_lower_potential(spacing):
+@pytest.mark.parametrize(
+    ("species", "spacing"), [(COTTONWOOD, None), (COTTONWOOD, 2), ("populus-deltoides", 2)]
+)
+def test_a_third_of_the_rain_gives_less_wood_and_a_lower_potential(species, spacing):
     wet, dry = (
         lignum.run(
-            COTTONWOOD, 6, spacing=spacing, set={"soil.water_table": 50, "weather.rain_scale": k}
+            species, 6, spacing=spacing, set={"soil.water_table": 50, "weather.rain_scale": k}
         )
         for k in (1, 1 / 3)
     )
@@ -82,15 +84,18 @@ def test_a_flood_harms_a_maple_more_than_a_cottonwood():
 
 
 @pytest.mark.parametrize("depth", [1.0, *slow(1.5)])
-@pytest.mark.parametrize("rain", [0.5, *slow(1.5)])
-def test_in_sand_a_water_table_that_drops_far_does_far_more_harm(depth, rain):
+@pytest.mark.parametrize(
+    ("species", "rain"),
+    [(COTTONWOOD, 0.5), ("populus-deltoides", 0.5), pytest.param(COTTONWOOD, 1.5, marks=pytest.mark.slow)],
+)
+def test_in_sand_a_water_table_that_drops_far_does_far_more_harm(species, depth, rain):
     """Scott et al. 1999."""
 
     def after(drop):
         table = weather(5, rain=rain, water_table_m=depth)
         table.loc[table.date >= "2005-05-01", "water_table_m"] += drop
         return gain(
-            lignum.run(COTTONWOOD, 5, weather=table, spacing=3, set={"soil.texture": "sand"}), 5
+            lignum.run(species, 5, weather=table, spacing=3, set={"soil.texture": "sand"}), 5
         )
 
     steady = after(0)
