@@ -3,7 +3,7 @@
     trees.py [FOLDER]               fit them, and print the values for their files
     trees.py --score [SPECIES...]   only score the files as they are
 
-The beech is left out of the fit, which takes about an hour of CPU. A FOLDER keeps the trials, so
+The beech is left out of the fit, which takes under an hour of CPU. A FOLDER keeps the trials, so
 that a fit which was stopped goes on. Empty it when the model changes.
 """
 

@@ -86,7 +86,11 @@ def test_a_flood_harms_a_maple_more_than_a_cottonwood():
 @pytest.mark.parametrize("depth", [1.0, *slow(1.5)])
 @pytest.mark.parametrize(
     ("species", "rain"),
-    [(COTTONWOOD, 0.5), ("populus-deltoides", 0.5), pytest.param(COTTONWOOD, 1.5, marks=pytest.mark.slow)],
+    [
+        (COTTONWOOD, 0.5),
+        ("populus-deltoides", 0.5),
+        pytest.param(COTTONWOOD, 1.5, marks=pytest.mark.slow),
+    ],
 )
 def test_in_sand_a_water_table_that_drops_far_does_far_more_harm(species, depth, rain):
     """Scott et al. 1999."""
