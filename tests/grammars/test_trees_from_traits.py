@@ -148,6 +148,7 @@ def test_pruned_needles_take_their_nitrogen_with_them():
     assert pruned.reserve_kgc < whole.reserve_kgc
 
 
-def test_the_richness_of_an_untouched_soil_is_the_site_s_fertility():
-    answer = lignum.why(lignum.run("picea-abies", 1, set="site.fertility=3"), year=1)
-    assert answer["factors"]["by_nitrogen"] == pytest.approx(2 * 3 / (1 + 3))
+@pytest.mark.parametrize(("fertility", "richness"), [(1.5, 1.5), (3, 2)])
+def test_shoots_feel_the_fertility_of_an_untouched_soil_up_to_twice_the_usual(fertility, richness):
+    answer = lignum.why(lignum.run("picea-abies", 1, set={"site.fertility": fertility}), year=1)
+    assert answer["factors"]["by_nitrogen"] == pytest.approx(2 * richness / (1 + richness))
