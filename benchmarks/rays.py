@@ -28,7 +28,7 @@ OFF_THE_LEAF = np.float32(1e-4)  # m; a ray of Embree would otherwise hit the le
 
 
 def scene(path: Path) -> Cylinders | Ellipses:
-    organs = find_scene(decode(path.read_bytes(), path.name))
+    organs = find_scene([decode(path.read_bytes(), path.name)])
     assert organs is not None
     return organs
 

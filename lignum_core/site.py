@@ -106,6 +106,7 @@ class Weather:
         "the part of an interval that its times mark", "start", "middle", "end"
     )
     dates: str = _choice_for_file("how it writes 01/02/2024", "day-first", "month-first")
+    columns: str = _text_for_file("as `--column` gives them: ROLE=HEADING:UNIT; ROLE=HEADING")
     time_column: str = _text_for_file("its name or number; join several by +")
     temperature_column: str = _text_for_file("of air temperature")
     tmin_column: str = _text_for_file("of the daily minimum")

@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from lignum.api.inputs import TableLike, as_file, at_site, optional_file
+from lignum.api.inputs import TableLike, as_file, at_site, by_table, optional_file
 from lignum.catalogue import FROM_SITE, Overrides
+from lignum.files.choices import Choices, NamedColumns
 from lignum.files.observations import Observations, read_observations
 from lignum.files.quantities import OF_A_STAND
 from lignum.files.text import Named
@@ -39,12 +40,16 @@ from lsys.errors import InputError
 MAX_FITTED = 20
 
 
-def _observed(species: Named, file: Named, where: Where) -> tuple[Observations, str]:
+def _observed(
+    species: Named, file: Named, where: Where, choices: Choices
+) -> tuple[Observations, str]:
     """Read the observations, and return them with their name in the fitted file."""
     chosen = [f"{column}={value}" for column, value in conditions(where)]
     if os.fspath(file) != published.NAME:
         rows = f" where {' and '.join(chosen)}" * bool(chosen)
-        return read_observations(file, where), " ".join(f"{Path(file).name}{rows}".splitlines())
+        return read_observations(file, where, choices), " ".join(
+            f"{Path(file).name}{rows}".splitlines()
+        )
     if chosen:
         raise InputError("--where", "the published figures have no groups", "Leave it out.")
     return published.fitted_to(species), "the published figures"
@@ -104,6 +109,7 @@ def calibrate(
     stand_where: Where = None,
     species_as: SpeciesAs = None,
     units: str | None = None,
+    column: NamedColumns = None,
     grid: Pair | None = None,
     plot: Pair | None = None,
     wrap: bool = False,
@@ -124,8 +130,9 @@ def calibrate(
     from lignum.studies import fitting
 
     observations = as_file(observations, "observations")
-    observed, source = _observed(species, observations, where)
-    reading = ListOptions(stand_where, species_as, units)
+    named = by_table(column, observed=observations, weather=weather, stand=stand)
+    observed, source = _observed(species, observations, where, named["observed"])
+    reading = ListOptions(stand_where, species_as, units, named["stand"])
     fit = reusable(fit)
     setup = Setup.of(
         species,
@@ -133,7 +140,7 @@ def calibrate(
         seeds=seeds,
         seed=seed,
         weather=optional_file(weather, "weather"),
-        set=at_site(site, set),
+        set=at_site(site, set, named["weather"]),
         siting=Siting(spacing, optional_file(stand, "stand"), grid, plot, wrap, reading),
         manage=optional_file(manage, "manage"),
         regenerate=regenerate,

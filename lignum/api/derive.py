@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 
-from lignum.api.inputs import TableLike, at_site, optional_file
+from lignum.api.inputs import TableLike, at_site, by_table, optional_file
 from lignum.catalogue import Checked, Overrides, load, override_texts
 from lignum.editions import find_edition
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.options import pass_on, require_whole
 from lignum.runs.derivation import has_queries, step_count, steps_of
@@ -37,6 +38,7 @@ def derivation(
     set: Overrides = None,
     weather: TableLike | None = None,
     site: Named | None = None,
+    column: NamedColumns = None,
     max_modules: int = DEFAULT_MAX_MODULES,
 ) -> Iterator[Step]:
     """Yield each step of a derivation from step 0, with its `number`, `string` and `trace()`.
@@ -45,7 +47,9 @@ def derivation(
     structural step of the whole loop.
     """
     require_whole(steps=steps, seed=seed, max_modules=max_modules)
-    checked = _read(grammar, at_site(site, set), axiom)
+    checked = _read(
+        grammar, at_site(site, set, by_table(column, weather=weather)["weather"]), axiom
+    )
     return steps_of(
         checked,
         steps,
@@ -63,11 +67,14 @@ def derive(
     set: Overrides = None,
     weather: TableLike | None = None,
     site: Named | None = None,
+    column: NamedColumns = None,
     max_modules: int = DEFAULT_MAX_MODULES,
 ) -> LString:
     """Return the last string of a `derivation`, often found without making those before it."""
     require_whole(steps=steps, seed=seed, max_modules=max_modules)
-    checked = _read(grammar, at_site(site, set), axiom)
+    checked = _read(
+        grammar, at_site(site, set, by_table(column, weather=weather)["weather"]), axiom
+    )
     surroundings = Surroundings(int(seed), max_modules=max_modules)
     if checked.species or weather is not None or has_queries(checked):
         return deque(

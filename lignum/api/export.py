@@ -13,13 +13,14 @@ from bridge.simulation import organs
 from bridge.stand.stand import Stand
 from bridge.tree.view import TreeView
 from bridge.tree.vocabulary import IDS_IN_A_TREE
-from lignum.api.inputs import TreesLike, opened, run_or_file, whole_run
+from lignum.api.inputs import TreesLike, by_table, opened, run_or_file, whole_run
 from lignum.api.result import Result
-from lignum.api.targets import Request, is_grammar, open_skeleton, trees_of_file
+from lignum.api.targets import Request, is_grammar, open_skeleton, table_of_trees, trees_of_file
 from lignum.catalogue import Overrides, load, override_texts
 from lignum.editions import find_edition
 from lignum.figures.targets import Derivation
 from lignum.files import csv_text
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.files.writing import write_output
 from lignum.options import pass_on, require_whole
@@ -148,6 +149,7 @@ def export(
     tree: int | None = None,
     species: Named | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     of: str | None = None,
     seed: int = 0,
     set: Overrides = None,
@@ -169,7 +171,8 @@ def export(
             name, "cannot write this format", f"End its name with .{', .'.join(TABLES + MESHES)}."
         )
     trees = run_or_file(target, "target")
-    request = Request(step, tree, species, units, seed=seed, overrides=set)
+    named = by_table(column, cylinders=table_of_trees(target))
+    request = Request(step, tree, species, units, seed=seed, overrides=set, columns=named)
     if (
         not isinstance(trees, Run)
         and path.exists()

@@ -14,11 +14,20 @@ from bridge.simulation.loop import Loop
 from bridge.species.species import Species
 from bridge.stand.stand import Stand, as_one_string
 from bridge.tree.state import has_foliage
-from lignum.api.inputs import TableLike, TreesLike, at_site, optional_file, printed, run_or_file
+from lignum.api.inputs import (
+    TableLike,
+    TreesLike,
+    at_site,
+    by_table,
+    optional_file,
+    printed,
+    run_or_file,
+)
 from lignum.catalogue import Overrides, load, unused_of
 from lignum.climate.supply import Weather, every_day
 from lignum.editions import find_edition
 from lignum.files import csv_text
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.files.writing import write_output
 from lignum.options import pass_on, require_whole
@@ -93,6 +102,7 @@ def fluxes(
     from_: TreesLike | None = None,
     spacing: Pair | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     every: str = "day",
     set: Overrides = None,
     threads: int | None = None,
@@ -110,6 +120,7 @@ def fluxes(
         from_: In place of an even canopy, a grown or scanned tree, as for `run`.
         spacing: The distance between the copies of that tree, in metres.
         units: The units of a tree file's coordinates and diameters, if it does not say.
+        column: Which heading of a table has a role, and in which unit, as for `run`.
         every: "day" or "half-hour". A half-hour is dated by its start, in solar time.
         set: Overrides of the species' settings, as for `run`.
         threads: By default, one for each core.
@@ -121,9 +132,12 @@ def fluxes(
     _require_one_stand((leaf_area_index, height), (from_, spacing))
     if (rows := str(every).lower()) not in ("day", "half-hour"):
         raise InputError("--every", f"cannot be {quoted(str(every))}", "Give day or half-hour.")
-    overrides = tuple(at_site(site, set))
+    named = by_table(column, weather=weather, cylinders=from_)
+    overrides = tuple(at_site(site, set, named["weather"]))
     given = optional_file(weather, "weather")
-    start = None if from_ is None else _tree_in_leaf(from_, units)
+    start = (
+        None if from_ is None else _tree_in_leaf(from_, units)._replace(choices=named["cylinders"])
+    )
     source = find_edition(species, overrides, printed_text(start.path if start else None))
     checked = load(source, overrides)
     kind = checked.require_species()

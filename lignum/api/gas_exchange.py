@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lignum.api.inputs import TableLike, as_file
+from lignum.api.inputs import TableLike, as_file, by_table
 from lignum.catalogue import Overrides, load, override_texts
 from lignum.editions import find_edition
+from lignum.files.choices import NamedColumns
 from lignum.files.leaf_conditions import ANSWERS, read_conditions
 from lignum.files.text import Named
 from lignum.options import USUAL_LEAF
@@ -114,7 +115,11 @@ def _in_balance(columns: dict[str, Floats], q10: float) -> dict[str, Floats]:
 
 
 def gas_exchange(
-    conditions: TableLike, species: Named | None = None, *, set: Overrides = None
+    conditions: TableLike,
+    species: Named | None = None,
+    *,
+    set: Overrides = None,
+    column: NamedColumns = None,
 ) -> pd.DataFrame:
     """Return the net assimilation, conductance, Ci and transpiration of one leaf in each row.
 
@@ -128,10 +133,14 @@ def gas_exchange(
             `shortwave_absorptance`.
         species: Gives what the conditions lack. By default, a sunlit leaf of cottonwood.
         set: Overrides of the species' settings, as for `run`.
+        column: Which heading has a role, and in which unit, as {"tleaf_c": "Tleaf:K"}.
     """
     import pandas as pd
 
-    given = read_conditions(file := as_file(conditions, "conditions"))
+    given = read_conditions(
+        file := as_file(conditions, "conditions"),
+        by_table(column, conditions=conditions)["conditions"],
+    )
     count = len(given["ppfd_umol_m2_s"])
     index = conditions.index if isinstance(conditions, pd.DataFrame) else None
     if index is not None and len(index) != count:

@@ -3,8 +3,9 @@
 import os
 import warnings
 
-from lignum.api.inputs import TreesLike, run_or_file
-from lignum.api.targets import Request, open_skeleton
+from lignum.api.inputs import TreesLike, by_table, run_or_file
+from lignum.api.targets import Request, open_skeleton, table_of_trees
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.runs.folder import RunFolder
 from lignum.runs.unfinished import unfinished
@@ -23,6 +24,7 @@ def info(
     *,
     species: Named | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     step: int | None = None,
 ) -> dict[str, float]:
     """Measure a run's trees after a `step`, by default its last, or a file's or a string's.
@@ -30,7 +32,9 @@ def info(
     The keys are `segments`, `leaves`, `total_length_m`, `height_m`, `wood_volume_m3` and
     `max_order`. A run folder that is unfinished gets a warning, which says how to go on.
     """
-    request = Request(step, species=species, units=units)
+    request = Request(
+        step, species=species, units=units, columns=by_table(column, cylinders=table_of_trees(tree))
+    )
     target = run_or_file(tree, "tree")
     measures = open_skeleton(target, request, _IF_FALLEN)[0].measures()
     if isinstance(target, str | os.PathLike) and os.path.isdir(target):

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import sys
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from typing import TYPE_CHECKING, Union
 
 from lignum.catalogue import Overrides, override_texts
+from lignum.files.choices import NO_CHOICES, Choices, NamedColumns, share_out
 from lignum.files.text import InMemory, Named
 from lsys.errors import InputError
 from lsys.strings.string import LString
@@ -102,15 +104,27 @@ def optional_file(value: object, argument: str) -> Named | None:
     return None if value is None else as_file(value, argument)
 
 
-def at_site(site: Named | None, overrides: Overrides) -> list[str]:
-    """Return the overrides of any site, and after them the user's, which have the last word."""
+def by_table(column: NamedColumns, **files: object) -> defaultdict[str, Choices]:
+    """Share `--column` out among a command's tables, which are named by kind, in order.
+
+    Of a file that is None, only the weather has columns, since a species may name its own.
+    """
+    given = [table for table, file in files.items() if file is not None]
+    home = ["weather"] * ("weather" in files and "weather" not in given)
+    return defaultdict(Choices, share_out(column, *given, *home))
+
+
+def at_site(site: Named | None, overrides: Overrides, weather: Choices = NO_CHOICES) -> list[str]:
+    """Return the overrides of any site, then the user's, and then any of the weather's columns."""
+    named = "; ".join(map(str, weather.given)).replace('"', " ")
+    overrides = [*override_texts(overrides), *[f'weather.columns="{named}"'] * bool(named)]
     if site is None:
-        return override_texts(overrides)
+        return overrides
     if not isinstance(site, str | os.PathLike):
         raise TypeError(f"site takes a name or a path, not {type(site).__name__}")
     from lignum.climate.sites import site_overrides  # a plain grammar starts without it
 
-    return [*site_overrides(site), *override_texts(overrides)]
+    return [*site_overrides(site), *overrides]
 
 
 def printed(string: LString, argument: str) -> InMemory:

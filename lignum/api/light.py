@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,10 +13,12 @@ import numpy as np
 from bridge.processes.light_models import cylinders_of, ellipses_of
 from bridge.stand.stand import as_one_string
 from bridge.tree.view import TreeView
-from lignum.api.inputs import TableLike, TreesLike, as_file, opened, run_or_file
+from lignum.api.inputs import TableLike, TreesLike, as_file, by_table, opened, run_or_file
+from lignum.api.targets import table_of_trees
 from lignum.api.voxel_light import voxel_light
 from lignum.catalogue import Overrides, builtin, load, override_texts
 from lignum.editions import find_edition
+from lignum.files.choices import Choices, NamedColumns
 from lignum.files.curve_file import read_curve_file
 from lignum.files.matlab import is_matlab
 from lignum.files.text import Named, decode, read_bytes
@@ -76,7 +79,7 @@ def _organs(string: LString, parameters: Parameters) -> Cylinders | Ellipses:
 
 
 def _scene(
-    scene: Run | Named, species: Named | None, units: str | None
+    scene: Run | Named, species: Named | None, units: str | None, named: Mapping[str, Choices]
 ) -> tuple[Cylinders | Ellipses, Light]:
     """Return the organs of a run, a tree file or a table, and the settings to light them with."""
     if isinstance(scene, Run) or os.path.isdir(scene):
@@ -90,15 +93,16 @@ def _scene(
     parameters = loaded.parameters
     if is_printed_tree(scene):
         return _organs(read_tree(scene, loaded if species else None), parameters), parameters.light
-    from lignum.files.light_scene import find_scene, no_scene
+    from lignum.files.finding import not_found
+    from lignum.files.light_scene import find_scene
     from lignum.trees.reading import find_skeleton
 
     data = read_bytes(scene, "scene")
     sources = [] if is_matlab(data) else texts_in(data, os.fspath(scene))
-    if organs := next(filter(None, map(find_scene, sources)), None):
+    if organs := find_scene(sources, named["scene"]):
         return organs, parameters.light
-    if (skeleton := find_skeleton(scene, units)) is None:
-        raise no_scene(sources[0])
+    if (skeleton := find_skeleton(scene, units, named["cylinders"])) is None:
+        raise not_found(sources, "scene", named["scene"])
     return _organs_of_file(skeleton, parameters, os.fspath(scene)), parameters.light
 
 
@@ -121,10 +125,10 @@ def _by_rays(
     sky: str | None,
     radiation: float | None,
     extinction: TableLike | None,
-    of_trees: tuple[Named | None, str | None],
+    of_trees: tuple[Named | None, str | None, Mapping[str, Choices]],
     threads: int,
 ) -> pd.DataFrame:
-    """Return the light of each leaf or shoot. `of_trees` are a tree file's species and units."""
+    """Return the light of each leaf or shoot. `of_trees` are a file's species, units and columns."""
     if radiation is not None and not 0 <= radiation < 1e100:
         raise InputError("--radiation", f"{radiation} is out of range", "Give 0 or more.")
     organs, settings = _scene(run_or_file(scene, "scene"), *of_trees)
@@ -137,7 +141,7 @@ def _by_rays(
     if extinction is not None:
         file = as_file(extinction, "extinction")
         source = decode(read_bytes(file, "extinction file"), os.fspath(file))
-        curve = read_curve_file(source, r"(k|extinction)\b.*", "inclination_deg, k", 10)
+        curve = read_curve_file(source, "k", "inclination_deg, k", 10, of_trees[2]["curve"])
         settings = replace(settings, extinction=curve)
     radiation = (settings.radiation or usual.radiation) / 1e6 if radiation is None else radiation
     incident, absorbed = illuminate(organs, settings, threads)
@@ -172,6 +176,7 @@ def light(
     extinction: TableLike | None = None,
     species: Named | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     model: str = "rays",
     plot: str | tuple[float, float] | None = None,
     wrap: bool = False,
@@ -192,10 +197,12 @@ def light(
 
     require_whole(threads=threads)
     threads = threads or usable_cores()
+    table_given = table_of_trees(scene)
+    named = by_table(column, scene=table_given, cylinders=table_given, curve=extinction)
     if model == "voxel":
         _refuse("Leave it out.", radiation=radiation, extinction=extinction, units=units)
         overrides = [*override_texts(set), *[f"light.sky={sky}"] * bool(sky)]
-        shares = voxel_light(scene, (plot, wrap), sun, species, overrides, threads)
+        shares = voxel_light(scene, (plot, wrap), sun, species, overrides, threads, named["scene"])
         if out is not None:
             _write(pd.DataFrame([shares]), out, (scene,))
         return shares
@@ -205,7 +212,7 @@ def light(
         )
     changes = override_texts(set) or None
     _refuse("Add --model voxel.", plot=plot, wrap=wrap or None, sun=sun, set=changes)
-    table = _by_rays(scene, sky, radiation, extinction, (species, units), threads)
+    table = _by_rays(scene, sky, radiation, extinction, (species, units, named), threads)
     if out is not None:
         _write(table, out, (scene, extinction))
     return table

@@ -4,7 +4,7 @@ import os
 import warnings
 from pathlib import Path
 
-from lignum.api.inputs import TableLike, as_file
+from lignum.api.inputs import TableLike, as_file, by_table
 from lignum.catalogue import (
     SUFFIX,
     builtin,
@@ -14,11 +14,12 @@ from lignum.catalogue import (
     is_builtin,
     is_builtin_source,
 )
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.files.where import Where
 from lignum.files.writing import reason
 from lignum.species.species_text import species_text
-from lignum.species.trait_table import chosen_row, find_traits
+from lignum.species.trait_table import chosen_row
 from lignum.species.trait_values import read_traits
 from lsys.errors import InputError, InputWarning, Source, quoted
 
@@ -52,10 +53,14 @@ def _require_sound(source: Source) -> None:
     checked.problems.raise_first()
 
 
-def _from_traits(path: Path, traits: TableLike, where: Where, site: Named | None) -> str:
+def _from_traits(
+    path: Path, traits: TableLike, where: Where, column: NamedColumns, site: Named | None
+) -> str:
     """Return the text of the species that one row of a table describes."""
     used_site = None if site is None else _site_from(path, site)
-    row = chosen_row(find_traits(as_file(traits, "traits")), where, path.stem)
+    row = chosen_row(
+        as_file(traits, "traits"), where, by_table(column, traits=traits)["traits"], path.stem
+    )
     text = species_text(path.stem, row, read_traits(row), used_site)
     _require_sound(Source(str(path), text))
     return text
@@ -67,6 +72,7 @@ def new(
     like: str = _TEMPLATE,
     traits: TableLike | None = None,
     where: Where = None,
+    column: NamedColumns = None,
     site: Named | None = None,
 ) -> Path:
     """Write a commented species to start from, or a copy of the built-in that it is `like`.
@@ -76,15 +82,15 @@ def new(
     whose species is `name`. `site` is a built-in site or a site's file, where it is to grow.
     """
     path = Path(name if Path(name).suffix else f"{os.fspath(name)}{SUFFIX}")
-    if traits is None and (where or site):
-        option = "--where" if where else "--site"
+    if traits is None and (where or site or column):
+        option = "--where" if where else "--site" if site else "--column"
         raise InputError(option, "this is for a species from traits", "Add --traits FILE.")
     if traits is not None and like != _TEMPLATE:
         raise InputError("--like", "this and --traits each give the whole file", "Leave one out.")
     if traits is None:
         text = (builtin(like) if like == _TEMPLATE else find_source(like)).text
     else:
-        text = _from_traits(path, traits, where, site)
+        text = _from_traits(path, traits, where, column, site)
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from lignum.api.inputs import TableLike, as_file
-from lignum.files.groups import Group
-from lignum.files.observations import QUANTITIES, Grouped, read_groups
-from lignum.files.where import Where
+from lignum.api.inputs import TableLike, as_file, by_table
+from lignum.files.choices import NamedColumns
+from lignum.files.observations import Grouped, read_groups
+from lignum.files.quantities import QUANTITIES
+from lignum.files.where import Group, Where
 
 
 def _means(found: Grouped, values: list[int]) -> dict[str, Any]:
@@ -30,13 +31,17 @@ def _means(found: Grouped, values: list[int]) -> dict[str, Any]:
     }
 
 
-def observations(file: TableLike, *, where: Where = None) -> dict[str, Any]:
+def observations(
+    file: TableLike, *, where: Where = None, column: NamedColumns = None
+) -> dict[str, Any]:
     """Say how a table of measurements is read. See docs/pictures.md.
 
     `where` chooses rows, like `{"species": "poplar"}` or `["species=poplar"]`. The means are of all
     those rows, with the age in years, and `by_group` has them for each species or treatment.
     """
-    found = read_groups(as_file(file, "observations"), where)
+    found = read_groups(
+        as_file(file, "observations"), where, by_table(column, observed=file)["observed"]
+    )
     members: dict[Group, list[int]] = {}
     for number, group in enumerate(found.group):
         members.setdefault(group, []).append(number)

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from lignum.api.inputs import TableLike, TreesLike, as_file, is_frame
+from lignum.api.inputs import TableLike, TreesLike, as_file, by_table, is_frame
 from lignum.api.logs import grades_of
-from lignum.api.targets import Request, open_target
+from lignum.api.targets import Request, open_target, table_of_trees
 from lignum.catalogue import Overrides
 from lignum.figures.picture import picture
 from lignum.figures.targets import Derivation, Still, Target
 from lignum.files import csv_text
+from lignum.files.choices import Choices, NamedColumns
 from lignum.files.observations import Observations, read_observations
 from lignum.files.text import Named
 from lignum.files.where import Where
@@ -26,6 +27,7 @@ from lignum.runs.quantities import warn_of_observed_ages
 from lignum.runs.rings import stem_analysis
 from lignum.runs.run import Run
 from lignum.studies.results import is_study, read_results, results_file
+from lignum.timber.grades import Grade
 from lsys.errors import InputError, nearest, quoted
 from lsys.strings.string import LString
 
@@ -62,7 +64,7 @@ class _Stem(NamedTuple):
 
     tree: int | None
     log: int | None
-    grades: TableLike | None
+    grades: Sequence[Grade]
     out: Named | None
 
 
@@ -114,7 +116,7 @@ def _page(
     if kind == "logs":
         from lignum.figures.logs import logs_page
 
-        return logs_page(target, stem.tree, stem.log, grades_of(stem.grades))
+        return logs_page(target, stem.tree, stem.log, stem.grades)
     if observed:
         warn_of_observed_ages(target.stand)
     return (kinds.growth if kind == "growth" else kinds.overview)(target, observed)
@@ -132,13 +134,19 @@ def _sweep_page(target: Any, quantity: str | Sequence[str] | None, where: Where)
     return sweep_page(read_results(file, where), Path(file).parent.name or "sweep", names)
 
 
-def _read_observed(observed: TableLike | None, where: Where) -> Observations | None:
+def _read_observed(
+    observed: TableLike | None, where: Where, choices: Choices
+) -> Observations | None:
     """Read the chosen rows of the observations, if any are given."""
     if observed is None and where:
         raise InputError(
             "--where", "it chooses among observations, and there are none", "Add --observed."
         )
-    return None if observed is None else read_observations(as_file(observed, "observed"), where)
+    return (
+        None
+        if observed is None
+        else read_observations(as_file(observed, "observed"), where, choices)
+    )
 
 
 def _axes_list(ax: Any, targets: int) -> list[Any]:
@@ -174,6 +182,7 @@ def plot(
     site: Named | None = None,
     species: Named | Sequence[Named] | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     ax: Axes | Sequence[Axes] | None = None,
 ) -> Figure:
     """Draw a run, a tree file, a species or a grammar, as PNG, SVG or PDF. See docs/pictures.md.
@@ -205,11 +214,13 @@ def plot(
         if value is not None and kind.lower() != "logs":
             raise InputError(option, "it is for the picture of a stem's logs", "Add --kind logs.")
     require_whole(log=log)
-    request = Request(steps, None, species, units, years, seed, set, weather, site)
+    table = next((t for t in map(table_of_trees, targets) if t is not None), None)
+    named = by_table(column, observed=observed, grades=grades, cylinders=table, weather=weather)
+    request = Request(steps, None, species, units, years, seed, set, weather, site, named)
     row = _axes_list(ax, len(targets))
     kind = kind.lower()
     if any(map(_is_sweep, targets)):
-        others = (steps, years, set, weather, site, species, units, observed)
+        others = (steps, years, set, weather, site, species, units, observed, column)
         if (
             len(targets) > 1
             or kind != FIGURE_KINDS[0]
@@ -222,9 +233,15 @@ def plot(
     elif quantity:
         raise InputError("--quantity", "it chooses the columns of a sweep", "Leave it out.")
     else:
-        measured = _read_observed(observed, where)
+        measured = _read_observed(observed, where, named["observed"])
         opened = [open_target(t, request) for t in targets]
-        page = _page(opened, kind, measured, len(row), _Stem(tree, log, grades, out))
+        page = _page(
+            opened,
+            kind,
+            measured,
+            len(row),
+            _Stem(tree, log, grades_of(grades, named["grades"]), out),
+        )
     page.draw_on(row)
     figure = row[0].figure.figure if row else page.drawn()
     if out is not None:

@@ -8,6 +8,7 @@ from lignum.api.inputs import TableLike, TreesLike
 from lignum.api.result import Result
 from lignum.api.simulation import Processes, Simulation
 from lignum.catalogue import Overrides
+from lignum.files.choices import NamedColumns
 from lignum.files.leftovers import remove_all_but_the_lock
 from lignum.files.locking import Lock
 from lignum.files.text import Named
@@ -89,6 +90,7 @@ def run(
     regenerate: bool = False,
     from_: TreesLike | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
     threads: int | None = None,
     out: Named | None = None,
     force: bool = False,
@@ -124,6 +126,7 @@ def run(
             folder, a printed L-string, or another program's tree as a file or a DataFrame.
         units: The units of such a tree's coordinates and diameters, if it does not say, as "cm,mm";
             or of the columns of a tree list, as "dbh=mm,height=ft".
+        column: Which heading has a role in a table, and in which unit, as {"dbh": "MW:mm"}.
         threads: By default, one for each core. The result does not depend on it.
         out: A run folder to write, after every step. Without it, nothing is written.
         force: Replace the run that `out` already holds, unless that is still being written.
@@ -157,6 +160,7 @@ def run(
         regenerate=regenerate,
         from_=from_,
         units=units,
+        column=column,
         threads=threads,
         keep=keep,
         max_modules=max_modules,

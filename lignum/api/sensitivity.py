@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 from bridge.species.species import Species
 from bridge.species.unused import circumstances
-from lignum.api.inputs import TableLike, at_site, optional_file
+from lignum.api.inputs import TableLike, at_site, by_table, optional_file
 from lignum.catalogue import Overrides
 from lignum.figures.picture import picture
 from lignum.files import csv_text
-from lignum.files.headings import heading_of
+from lignum.files.choices import NamedColumns
+from lignum.files.roles import kind
 from lignum.files.text import Named
 from lignum.files.where import Where
 from lignum.options import require_whole
@@ -60,7 +61,9 @@ def _quantities(asked: str | Iterable[str] | None, method: str) -> list[str]:
     names = [asked] if isinstance(asked, str) else list(asked or ())
     names = [name.strip().lower() for text in names for name in text.split(",")]
     names = [
-        heading.quantity if name not in FINAL_QUANTITIES and (heading := heading_of(name)) else name
+        role.name
+        if name not in FINAL_QUANTITIES and (role := kind("observed").role_named(name))
+        else name
         for name in names
     ]
     for name in (name for name in names if name not in FINAL_QUANTITIES):
@@ -119,6 +122,7 @@ def sensitivity(
     where: Where = None,
     species_as: SpeciesAs = None,
     units: str | None = None,
+    column: NamedColumns = None,
     grid: Pair | None = None,
     plot: Pair | None = None,
     wrap: bool = False,
@@ -138,7 +142,8 @@ def sensitivity(
 
     method = method.lower()
     _require_options(method, change, samples)
-    reading = ListOptions(where, species_as, units)
+    named = by_table(column, weather=weather, stand=stand)
+    reading = ListOptions(where, species_as, units, named["stand"])
     vary = reusable(vary)
     setup = Setup.of(
         species,
@@ -146,7 +151,7 @@ def sensitivity(
         seeds=METHODS[method].seeds if seeds is None else seeds,
         seed=seed,
         weather=optional_file(weather, "weather"),
-        set=at_site(site, set),
+        set=at_site(site, set, named["weather"]),
         siting=Siting(spacing, optional_file(stand, "stand"), grid, plot, wrap, reading),
         manage=optional_file(manage, "manage"),
         regenerate=regenerate,

@@ -24,6 +24,7 @@ from lignum.api.inputs import (
     TreesLike,
     as_file,
     at_site,
+    by_table,
     is_frame,
     optional_file,
     printed,
@@ -33,6 +34,7 @@ from lignum.api.organ_ids import columns_in, ids_in
 from lignum.api.result import Result
 from lignum.catalogue import Overrides, override_texts
 from lignum.editions import lacking_edition
+from lignum.files.choices import Choices, NamedColumns
 from lignum.files.text import Named
 from lignum.files.where import Where
 from lignum.options import require_whole
@@ -111,7 +113,9 @@ def names_of(processes: Processes) -> dict[str, str]:
     }
 
 
-def _start(from_: TreesLike | None, units: str | None) -> tuple[Start | None, Run | None]:
+def _start(
+    from_: TreesLike | None, units: str | None, choices: Choices
+) -> tuple[Start | None, Run | None]:
     """Return the trees to start from, if any are given, and the run that grew them, if any did."""
     if from_ is None:
         if units is not None:
@@ -125,7 +129,7 @@ def _start(from_: TreesLike | None, units: str | None) -> tuple[Start | None, Ru
         target = Run.stored(folder, folder.last_step())
     if isinstance(target, Run):
         return Start(printed(as_one_string(target.stand), "from_"), units), target
-    return Start(target, units), None
+    return Start(target, units, choices), None
 
 
 class Simulation(Grown):
@@ -156,6 +160,7 @@ class Simulation(Grown):
         regenerate: bool = False,
         from_: TreesLike | None = None,
         units: str | None = None,
+        column: NamedColumns = None,
         threads: int | None = None,
         keep: str = EVERY_STEP,
         max_modules: int = DEFAULT_MAX_MODULES,
@@ -167,10 +172,13 @@ class Simulation(Grown):
         plan = Recipe((), int(seed), 0, int(max_modules), management, keep=checked_keep(keep))
         plan = replace(plan, processes=names_of(processes), regenerate=bool(regenerate))
         is_for_list = stand is not None and (from_ is None or "=" in (units or ""))
-        reading = ListOptions(where, species_as, units if is_for_list else None)
+        named = by_table(column, weather=weather, stand=stand, cylinders=from_)
+        reading = ListOptions(where, species_as, units if is_for_list else None, named["stand"])
         siting = Siting(spacing, optional_file(stand, "stand"), grid, plot, wrap, reading)
-        planting = Planting(siting, *_start(from_, None if is_for_list else units))
-        given = tuple(at_site(site, set)), optional_file(weather, "weather")
+        planting = Planting(
+            siting, *_start(from_, None if is_for_list else units, named["cylinders"])
+        )
+        given = tuple(at_site(site, set, named["weather"])), optional_file(weather, "weather")
         self._start_anew = partial(start_growing, species, *given, planting, plan, threads)
         self._adopt(self._start_anew(), processes)
 

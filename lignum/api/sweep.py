@@ -6,8 +6,9 @@ import itertools
 import math
 from typing import TYPE_CHECKING
 
-from lignum.api.inputs import TableLike, at_site, optional_file
+from lignum.api.inputs import TableLike, at_site, by_table, optional_file
 from lignum.catalogue import Overrides
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.files.where import Where
 from lignum.progress import Observer
@@ -39,6 +40,7 @@ def sweep(
     where: Where = None,
     species_as: SpeciesAs = None,
     units: str | None = None,
+    column: NamedColumns = None,
     grid: Pair | None = None,
     plot: Pair | None = None,
     wrap: bool = False,
@@ -56,7 +58,8 @@ def sweep(
     count up from `seed`. With `out`, runs are saved as they finish, and the same call resumes.
     The options of a stand are those of `run`, and "weather" and "manage" can vary over files.
     """
-    reading = ListOptions(where, species_as, units)
+    named = by_table(column, weather=weather, stand=stand)
+    reading = ListOptions(where, species_as, units, named["stand"])
     vary = reusable(vary)
     setup = Setup.of(
         species,
@@ -64,7 +67,7 @@ def sweep(
         seeds=seeds,
         seed=seed,
         weather=optional_file(weather, "weather"),
-        set=at_site(site, set),
+        set=at_site(site, set, named["weather"]),
         siting=Siting(spacing, optional_file(stand, "stand"), grid, plot, wrap, reading),
         manage=optional_file(manage, "manage"),
         regenerate=regenerate,

@@ -3,20 +3,21 @@
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from bridge.species.species import Species
 from bridge.stand.stand import Stand
 from bridge.tree.ledger import LEAF_AREA
 from bridge.tree.state import any_alive, has_foliage
-from lignum.api.inputs import TableLike, TreesLike, at_site, opened, run_or_file
+from lignum.api.inputs import TableLike, TreesLike, at_site, by_table, is_frame, opened, run_or_file
 from lignum.api.run import run
 from lignum.catalogue import Overrides, find_source, is_builtin, load
 from lignum.editions import chosen_edition, find_edition, overridden
 from lignum.figures.targets import Derivation, Still, Target
+from lignum.files.choices import Choices
 from lignum.files.text import InMemory, Named, is_file
 from lignum.options import pass_on, require_whole
 from lignum.runs.folder import RunFolder, is_run
@@ -54,6 +55,7 @@ class Request:
     overrides: Overrides = None
     weather: TableLike | None = None
     site: Named | None = None
+    columns: Mapping[str, Choices] = field(default_factory=lambda: by_table(None))
 
     def known_species(self, path: Named) -> list[Species]:
         """Load the species that are named, in the editions that the trees of a file need."""
@@ -86,7 +88,7 @@ def trees_of_file(
         raise InputError("--step", "only a run has steps", "Leave it out.")
     if is_printed_tree(target):
         return read_trees(target, species or request.known_species(target))
-    return read_skeleton(target, request.units)
+    return read_skeleton(target, request.units, request.columns["cylinders"])
 
 
 def open_skeleton(
@@ -118,6 +120,14 @@ def open_skeleton(
     return trees[request.tree], species
 
 
+def table_of_trees(target: object) -> object:
+    """Return a target if it may be a table of cylinders, and else None."""
+    if isinstance(target, str) and "\n" in target:
+        return target
+    is_path = isinstance(target, str | os.PathLike) and is_file(target)
+    return target if is_frame(target) or (is_path and not is_grammar(Path(str(target)))) else None
+
+
 def _has_a_grammar_suffix(path: Named) -> bool:
     return Path(path).suffix.lower() in (".lsys", ".lpy", ".l")
 
@@ -143,7 +153,10 @@ def _still(path: Named, request: Request) -> Still | None:
     looks = Looks.of(species[0].parameters) if species else Looks()
     if is_printed_tree(path):
         return Still(name, read_trees(path, species), looks)
-    if _has_a_grammar_suffix(path) or (trees := find_skeleton(path, request.units)) is None:
+    if (
+        _has_a_grammar_suffix(path)
+        or (trees := find_skeleton(path, request.units, request.columns["cylinders"])) is None
+    ):
         return None
     return Still(name, as_it_is(trees), looks, frozenset(trees.known))
 
@@ -157,7 +170,7 @@ def _grown(target: Named, species: Species, request: Request) -> Run:
         weather=request.weather,
         site=request.site,
         seed=request.seed,
-        set=request.overrides,
+        set=at_site(None, request.overrides, request.columns["weather"]),
     )._run
     return grown if request.step is None else grown.until(request.step)
 
@@ -167,6 +180,7 @@ def _require_no_growth(name: str, what: str, request: Request) -> None:
         request.years is not None
         or request.overrides
         or request.site
+        or request.columns["weather"]
         or request.weather is not None
     ):
         raise InputError(
@@ -189,7 +203,7 @@ def open_target(given: TreesLike, request: Request) -> Target:
         return still
     if not isinstance(given, str | os.PathLike):
         raise no_tree(target)
-    overrides = at_site(request.site, request.overrides)
+    overrides = at_site(request.site, request.overrides, request.columns["weather"])
     source, _ = chosen_edition(find_source(given), overridden(overrides))  # `run` gives the warning
     checked = load(source, overrides)
     if checked.species:

@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lignum.api.inputs import TableLike, optional_file
+from lignum.api.inputs import TableLike, at_site, by_table, optional_file
 from lignum.figures.picture import picture
 from lignum.files import csv_text
+from lignum.files.choices import NamedColumns
 from lignum.files.locking import Lock, locked_output
 from lignum.files.text import Named
 from lignum.files.writing import write_output
@@ -162,6 +163,7 @@ def validate(
     only: str | None = None,
     seeds: int = 20,
     weather: TableLike | None = None,
+    column: NamedColumns = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: Named | None = None,
@@ -169,11 +171,12 @@ def validate(
 ) -> pd.DataFrame:
     """Return a row for each published figure, with ours and a `verdict`. See docs/studies.md.
 
-    `weather` is for Lu's plantings. `out` is a folder for the table and its figure.
+    `weather` is for Lu's plantings, with any `column`. `out` is a folder for the table and figure.
     """
     require_whole(seeds=seeds)
     chosen = _selected(only)
     files = Files.with_weather(optional_file(weather, "weather"))
+    files.site = tuple(at_site(None, None, by_table(column, weather=weather)["weather"]))
     at_home = Files()
 
     def files_of(comparison: Comparison) -> Files:
@@ -183,7 +186,10 @@ def validate(
         (comparison.species, files_of(comparison) is files): files_of(comparison)
         for comparison in chosen
     }
-    species = [(study_files.add(name)[1], given) for (name, given), study_files in pairs.items()]
+    species = [
+        (study_files.add(name, study_files.site)[1], given)
+        for (name, given), study_files in pairs.items()
+    ]
     if weather is not None and not any(
         compiled.needs_weather and given for compiled, given in species
     ):

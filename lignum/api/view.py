@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lignum.api.inputs import TableLike, TreesLike
-from lignum.api.targets import Request, each_named, open_target
+from lignum.api.inputs import TableLike, TreesLike, by_table
+from lignum.api.targets import Request, each_named, open_target, table_of_trees
 from lignum.catalogue import Overrides
 from lignum.figures.targets import Still
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.files.writing import write_output
 from lignum.runs.run import Run
@@ -29,6 +30,7 @@ def view(
     site: Named | None = None,
     species: Named | Sequence[Named] | None = None,
     units: str | None = None,
+    column: NamedColumns = None,
 ) -> Path:
     """Write the page of a run, a tree file, a species or a grammar. See docs/pictures.md.
 
@@ -40,9 +42,11 @@ def view(
     if Path(out).suffix.lower() not in (".html", ".htm"):
         raise InputError(os.fspath(out), "the viewer writes a web page", "End its name with .html.")
 
+    named = by_table(column, cylinders=table_of_trees(target), weather=weather)
+
     def build() -> dict[str, Any]:
         shown = open_target(
-            target, Request(steps, None, species, units, years, seed, set, weather, site)
+            target, Request(steps, None, species, units, years, seed, set, weather, site, named)
         )
         if isinstance(shown, Run):
             return content.of_run(shown, tree)

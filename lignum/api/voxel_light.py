@@ -9,7 +9,8 @@ from bridge.species.species import Species
 from lignum.api.inputs import TreesLike, run_or_file
 from lignum.catalogue import Overrides, builtin, load, override_texts
 from lignum.editions import find_edition
-from lignum.files.light_scene import POINT_COLUMNS, find_points
+from lignum.files.choices import Choices
+from lignum.files.light_scene import find_points
 from lignum.files.text import Named, read_bytes
 from lignum.files.workbook import texts_in
 from lignum.runs.run import Run
@@ -27,15 +28,15 @@ _OPTICS = "absorptance", "reflectance", "transmittance", "ground_albedo"
 _OF_THE_BUDGET = ("voxel_size", "sky", "extinction", *_OPTICS)
 
 
-def _canopy(scene: TreesLike) -> Canopy:
+def _canopy(scene: TreesLike, choices: Choices) -> Canopy:
     """Return the foliage of a table of points."""
     given = run_or_file(scene, "scene")
     name = given.name if isinstance(given, Run) else os.fspath(given)
     if not isinstance(given, Run) and not os.path.isdir(given):
-        for source in texts_in(read_bytes(given, "scene"), name):
-            if canopy := find_points(source):
-                return canopy
-    remedy = f"Give rows of {', '.join(POINT_COLUMNS)}, in m and m2, or leave out --model."
+        sheets = texts_in(read_bytes(given, "scene"), name)
+        if canopy := find_points(sheets, choices):
+            return canopy
+    remedy = "Give rows of x, y, z, area, in m and m2, or leave out --model."
     raise InputError(name, "found no table of foliage for the voxel model", remedy)
 
 
@@ -59,6 +60,7 @@ def voxel_light(
     species: Named | None,
     overrides: Overrides,
     threads: int,
+    choices: Choices,
 ) -> dict[str, float]:
     """Return the shares of the light that are absorbed, reflected and reach the ground.
 
@@ -76,7 +78,7 @@ def voxel_light(
     light = _scattering(load(source, texts).require_species())
     plot = Plot(0.0, 0.0, width, depth, bool(wraps), 1, width * depth)
     zenith = None if sun is None else math.radians(sun)
-    canopy = _canopy(scene)
+    canopy = _canopy(scene, choices)
     if 2 * (canopy.area**2).sum() > light.voxel_size**2 * canopy.area.sum():
         cause = (
             "the pieces of foliage cover over half a voxel's face, so they catch too little light"

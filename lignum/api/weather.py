@@ -4,12 +4,13 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from lignum.api.inputs import TableLike, as_file
-from lignum.catalogue import Overrides, load, override_texts
+from lignum.api.inputs import TableLike, as_file, at_site, by_table
+from lignum.catalogue import Overrides, load
 from lignum.climate import description
 from lignum.climate.normals import NORMALS
 from lignum.climate.supply import BUILT_IN
 from lignum.editions import find_edition
+from lignum.files.choices import NamedColumns
 from lignum.files.text import Named
 from lignum.options import USUAL_SPECIES, WHOLE_YEAR_SPECIES, require_whole
 from lsys.errors import InputError
@@ -26,12 +27,15 @@ def weather(
     file: TableLike,
     *,
     set: Overrides = None,
+    column: NamedColumns = None,
     species: Named = USUAL_SPECIES,
     years: int | None = None,
     seed: int | None = None,
     out: Named | None = None,
 ) -> dict[str, Any]:
     """Say how a weather file is read. `set` takes the `weather` and `site` settings, as in `run`.
+
+    `column` says which heading has a role, and in which unit, as `{"radiation": "Q:J/cm2"}`.
 
     The means and counts are those of the file before any mending. `seasons` has the years in which
     a whole season of the `species` begins. A built-in climate is described by its first season, or
@@ -40,7 +44,7 @@ def weather(
     """
     require_whole(years=years, seed=seed)
     given = as_file(file, "weather")
-    overrides = override_texts(set)
+    overrides = at_site(None, set, by_table(column, weather=file)["weather"])
     if species == USUAL_SPECIES and _wants_whole_years(given, overrides):
         species = WHOLE_YEAR_SPECIES
     kind = load(find_edition(species, overrides), overrides).require_species()

@@ -163,8 +163,10 @@ def list_builtins() -> None:
     set=option(
         list[str],
         "NAME=VALUE",
-        "What the file does not say, as in: weather.radiation_column=Rg, "
-        "weather.radiation_unit=J/cm2, weather.time_zone=-6, site.latitude=43.6.",
+        "What the file does not say, as in: weather.time_zone=-6, site.latitude=43.6.",
+    ),
+    column=option(
+        list[str], "ROLE=HEADING[:UNIT]", "What a column holds, as in radiation=Q:J/cm2."
     ),
     species=option(str, "SPECIES", "Whose season to look for."),
     years=option(int, "N", "So many years of a built-in climate. [default: 1]"),

@@ -125,6 +125,9 @@ OPTIONS = {
     ),
     "observed": option(str, "FILE", "Field data for the growth curves."),
     "where": option(list[str], "COLUMN=VALUE", "Only these rows of the table, as in species=pine."),
+    "column": option(
+        list[str], "ROLE=HEADING[:UNIT]", "What a table's column holds, as in dbh=MW:mm."
+    ),
     "watch": flag("--watch", "Rebuild whenever the file is saved."),
     # Studies
     "vary": option(

@@ -47,7 +47,7 @@ def _to_solar_time(time: Floats, longitude: float) -> Floats:
     return np.floor(time) + solar_hour(day_of_year(time), time % 1 * 24, np.radians(longitude)) / 24
 
 
-def _light_peaks_after_noon(time: Floats, light: Floats, stamps: Floats) -> float:
+def hours_after_noon(time: Floats, light: Floats, stamps: Floats) -> float:
     """Return the hours from noon to the light's centre, which over many days is solar noon."""
     valid = np.isfinite(light)
     slot = np.unique(np.round(stamps[valid] * 96) % 96, return_inverse=True)[1]
@@ -71,7 +71,7 @@ def in_solar_time(record: Record, settings: Weather, in_season: Flags) -> tuple[
         if stated or isinstance(station.zone, str):
             time = time - _hours_ahead(record.time, station.zone or 0.0) / 24
         time = _to_solar_time(time, station.longitude if stated and station.longitude else 0.0)
-    late = _light_peaks_after_noon(time, light, record.time)
+    late = hours_after_noon(time, light, record.time)
     zone = f"UTC{station.zone:+g}" if isinstance(station.zone, float) else station.zone
     allowed = WORST_CLOCK_HOURS + 12 * record.step * (not station.stamps)
     if stated and abs(late) > allowed:
@@ -89,5 +89,5 @@ def in_solar_time(record: Record, settings: Weather, in_season: Flags) -> tuple[
         return replace(
             record, time=time
         ), f"{zone} time, at the {station.stamps or 'middle'} of each interval"
-    peak = (12 + _light_peaks_after_noon(record.time, light, record.time)) % 24
+    peak = (12 + hours_after_noon(record.time, light, record.time)) % 24
     return replace(record, time=time - late / 24), f"set by the light, which peaks at {peak:.1f} h"

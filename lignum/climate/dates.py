@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from dateutil import parser
 
-from lignum.files.spreadsheet import Table
+from lignum.files.table import Table
 from lignum_core.arrays import Floats
 from lsys.errors import quoted
 
@@ -74,6 +74,27 @@ def _as_iso(text: str, day_first: bool) -> str:
     return f"{year}-{int(month):02}-{int(day):02}{clock}"
 
 
+def from_360_days(year: Floats, day: Floats) -> Floats:
+    """Spread the days of a climate model's years of 360 days evenly over the real ones."""
+    first, last = ((year - n).astype(np.int64).astype("datetime64[Y]") for n in (1970, 1969))
+    start = first.astype("datetime64[D]").astype(np.float64)
+    length = last.astype("datetime64[D]").astype(np.float64) - start
+    return date(1970, 1, 1).toordinal() + start + np.round(day * length / 360) - 1
+
+
+def _on_our_calendar(stamps: list[str]) -> list[str]:
+    """Respell months such as 200305, and the dates of a calendar that has a 30 February."""
+    if all(re.fullmatch(r"(19|2[01])\d\d(0[1-9]|1[0-2])", text) for text in stamps):
+        return [f"{text[:4]}-{text[4:]}-01" for text in stamps]
+    if not any(text[4:10] == "-02-30" for text in stamps) or not all(
+        re.match(r"\d{4}-[01]\d-(?:[0-2]\d|30)", text) for text in stamps
+    ):
+        return stamps
+    year, month, day = np.array([text[:10].split("-") for text in stamps], np.float64).T
+    days = from_360_days(year, 30 * (month - 1) + day).astype(np.int64).tolist()
+    return [f"{date.fromordinal(n)}{text[10:]}" for n, text in zip(days, stamps, strict=True)]
+
+
 def _moment(text: str) -> datetime:
     """Parse a stamp, which may be digits alone, a spreadsheet's day number or a Unix time."""
     if re.fullmatch(r"(19|20)\d{8}(\d\d){0,2}", text):
@@ -108,7 +129,7 @@ def read_stamps(
 
     All stamps with offsets are brought to that one.
     """
-    stamps = _with_centuries(stamps) if order == "auto" else stamps
+    stamps = _on_our_calendar(_with_centuries(stamps) if order == "auto" else stamps)
     day_first = _day_comes_first(table, stamps, order, usual)
     times = []
     first_offset = None

@@ -14,7 +14,6 @@ import numpy as np
 
 from bridge.species.species import Species
 from lignum.climate import seasons
-from lignum.climate.formats import listed_columns
 from lignum.climate.gap_filling import gaps_in
 from lignum.climate.half_hour_table import half_hour_table
 from lignum.climate.optional_half_hours import TO_THE_CORE, gaps_of, unfilled_gap
@@ -22,6 +21,7 @@ from lignum.climate.record import ANY_YEAR, OPTIONAL, SOLAR, Record, Station, da
 from lignum.climate.supply import BUILT_IN, choose_weather, latitude_of, read_for, seasons_for
 from lignum.climate.whole_years import on_the_calendar
 from lignum.files import csv_text
+from lignum.files.table import listed
 from lignum.files.text import Named, read_bytes
 from lignum.files.writing import write_output
 from lignum_core.arrays import Floats
@@ -272,7 +272,7 @@ def as_text(report: dict[str, Any]) -> str:
         "position": ", ".join(place) or "not in the file, so that of the species",
         "clock": report["clock"],
         **{role.replace("_", " "): label for role, label in report["columns"].items()},
-        "not used": listed_columns(report["unused_columns"]),
+        "not used": listed(report["unused_columns"], 40),
         "means": _amounts(report, _MEANS),
         "other means": _amounts(report, _OTHER_MEANS),
         "total": _amounts(report, {"total_precipitation_mm": "{:,.1f} mm of precipitation"}),

@@ -142,7 +142,8 @@ def _from_hours(record: Record, grid: Floats, sun: Vectors, latitude: float) -> 
         return with_long_gaps_filled(lines, record.time[np.isfinite(values)], grid)
 
     light = resampled(record.light)
-    if not (np.abs(record.time[np.isfinite(record.light)] % 1 - 0.5) > _DEAD_OF_NIGHT).any():
+    dead_of_night = min(_DEAD_OF_NIGHT, 0.495 - record.step / 2)
+    if not (np.abs(record.time[np.isfinite(record.light)] % 1 - 0.5) > dead_of_night).any():
         light = np.where(sun[:, 2] > 0, light, 0)  # the file has no rows at night
     if record.sun is not None:
         sun = np.column_stack([resampled(axis) for axis in record.sun.T])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lignum.climate.record import Record
+from lignum.climate.record import Record, usual_step
 from lignum_core.arrays import Floats, sum_by
 from lignum_core.halfhours import PER_DAY
 
@@ -50,7 +50,8 @@ def with_long_gaps_filled(values: Floats, sampled: Floats, grid: Floats) -> Floa
     bounds = np.concatenate([[-np.inf], sampled, [np.inf]])
     after = np.searchsorted(bounds, grid)
     near = np.minimum(grid - bounds[after - 1], bounds[after] - grid) < 0.51 / PER_DAY
-    known = ((bounds[after] - bounds[after - 1] <= _LONGEST_LINE) | near).reshape(-1, PER_DAY)
+    longest = max(_LONGEST_LINE, 1.01 * usual_step(sampled))
+    known = ((bounds[after] - bounds[after - 1] <= longest) | near).reshape(-1, PER_DAY)
     days = values.reshape(-1, PER_DAY).copy()
     for day, slot in np.argwhere(~known).tolist():
         others = np.flatnonzero(known[:, slot])

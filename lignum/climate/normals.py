@@ -29,8 +29,8 @@ _GAMMA_SHAPE = 0.7  # of a wet day's amount
 _WET_YEARS = 0.12  # standard deviation of the logarithm of a year's chance of rain
 _WET_DARKENING = 0.25  # of a clear sky's light
 _LIGHT_PERSISTENCE = 0.25  # correlation of a day with the next
-_TEMPERATURE_PERSISTENCE = 0.7  # correlation of a day with the next
-_BY_CLOUDS = 0.7  # the share of the range, and of the air's dryness, that goes with the light
+TEMPERATURE_PERSISTENCE = 0.7  # correlation of a day with the next
+BY_CLOUDS = 0.7  # the share of the range, and of the air's dryness, that goes with the light
 _CLEAR_SKY = 0.76 * ABOVE_THE_AIR  # under the sun at the zenith
 _AIR_MASS_EXPONENT = 1.12
 _DRAWS = "wet year", "wet", "rain", "light", "temperature", "clouds"
@@ -155,7 +155,7 @@ def _keys(seed: int) -> Keys:
     return np.concatenate([derive_keys(seed_key(seed), name) for name in _DRAWS])
 
 
-def _wet_days(draws: Floats, chance: Floats) -> Flags:
+def wet_days(draws: Floats, chance: Floats) -> Flags:
     """Flag the wet days, by a first-order Markov chain in which a share `chance` is wet.
 
     Most draws settle a day whatever came before. Any other day is like the last that was settled.
@@ -167,14 +167,14 @@ def _wet_days(draws: Floats, chance: Floats) -> Flags:
     return wet[np.maximum.accumulate(np.arange(len(wet)) * is_settled)]
 
 
-def _rain(draws: Floats, wet: Flags, mean: Floats) -> Floats:
+def rain_of(draws: Floats, wet: Flags, mean: Floats) -> Floats:
     """Return each day's rain, from a gamma distribution about the `mean` of a wet day."""
     rain = np.zeros(len(wet))
     rain[wet] = gamma_quantiles(_GAMMA_SHAPE, draws[wet]) * mean[wet] / _GAMMA_SHAPE
     return rain
 
 
-def _clearness(draws: Floats, usual: Floats, wetter: Floats) -> Floats:
+def clearness_of(draws: Floats, usual: Floats, wetter: Floats) -> Floats:
     """Return each day's share of a clear sky. `wetter` is 1 or 0, less the usual chance of rain."""
     mean = np.clip(usual - _WET_DARKENING * wetter, 0.1, 0.95)
     spread = np.minimum(0.8 * mean, 1 - mean)
@@ -227,17 +227,17 @@ def generate(
         derive_keys(keys[:-1, None], np.arange(days))
     )
     this_year = np.exp(_WET_YEARS * normal_quantiles(of_year[:1]) - _WET_YEARS**2 / 2)
-    wet = _wet_days(of_wet, usual.chance * this_year)
-    rain = _rain(of_rain, wet, usual.rain)
+    wet = wet_days(of_wet, usual.chance * this_year)
+    rain = rain_of(of_rain, wet, usual.rain)
 
-    clearness = _clearness(of_light, usual.clearness, wet - usual.chance)
+    clearness = clearness_of(of_light, usual.clearness, wet - usual.chance)
     clear = _clear_sky(first_day, days, latitude)
     of_clouds = uniform(derive_keys(keys[-1:], np.arange(clear.size)))
     light = (clear * generator.under_clouds(clearness, clear, of_clouds)).ravel()
     diffuse = _diffuse(light, usual)
 
-    sunny = 1 + _BY_CLOUDS * (clearness / usual.clearness - 1)
-    warmth = generator.anomalies(of_warmth, _TEMPERATURE_PERSISTENCE)
+    sunny = 1 + BY_CLOUDS * (clearness / usual.clearness - 1)
+    warmth = generator.anomalies(of_warmth, TEMPERATURE_PERSISTENCE)
     temperature = temperature_about(
         _with_ends(usual.temperature + usual.temperature_deviation * warmth),
         _with_ends(usual.daily_range * sunny),

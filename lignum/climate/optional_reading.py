@@ -1,160 +1,227 @@
-"""Precipitation, VPD, wind, pressure, CO₂ and the water table, from the columns that give them."""
+"""Precipitation, VPD, wind, pressure, CO₂ and the water table. A flaw in them is only a remark."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lignum.climate import humidity
-from lignum.climate.columns import Columns
-from lignum.climate.optional_columns import OptionalColumns, Reading, first_of, require_known_units
+from lignum.climate import humidity, nature
+from lignum.climate.accumulations import from_hourly_sums, from_running_total
 from lignum.climate.record import Record
+from lignum.files.columns import Column, Columns
+from lignum.files.measuring import NINES, Measuring, Reading, written_in
 from lignum_core.arrays import Floats
 from lignum_core.halfhours import saturation
+from lsys.errors import InputError, quoted
 
+_NEARLY_COMPLETE = 0.9
 _FEWEST_DEFICITS = 0.25  # of the values that another humidity has; fewer, and that one is used
 _MOST_DISAGREEMENT = 3  # the factor between two deficits beyond which one has the wrong unit
 _DEEPEST_ROOTS = 15  # m
-_DRY_YEAR = 300  # days
+_HEAVIEST_HOUR, _HEAVIEST_DAY = (
+    300,
+    900,
+)  # mm; the heaviest falls grow as the root of their duration
+_NEVER_ZERO = ("humidity", "pressure", "co2", "dew_point", "_water")  # as roles' names end
 
 
-def _remarked(reading: Reading, remark: str) -> Reading:
-    return reading._replace(remarks=(*reading.remarks, remark))
+def _first_of(readings: Iterable[Reading | None], share: float) -> Reading | None:
+    """Return the first reading that has a `share` as many values as the fullest."""
+    tried = []
+    for reading in filter(None, readings):
+        tried.append(reading)
+        if reading.known >= max(share, _NEARLY_COMPLETE) * len(reading.values):
+            break
+    most = max((reading.known for reading in tried), default=0)
+    return next((reading for reading in tried if reading.known >= max(share * most, 1)), None)
 
 
-def _precipitation(reader: OptionalColumns) -> Reading | None:
-    """Read the precipitation in mm.
+@dataclass(frozen=True)
+class OptionalColumns:
+    """This reads what a run may do without, for a record that has its temperature.
 
-    Land models have their snow apart, as `Snowf` beside `Rainf`.
+    ERA5's `light_as_written` tells how its rain is added up.
     """
-    if (rain := reader.read("precipitation")) is None:
-        return None
-    if rain.label.lower().startswith("rainf") and (snow := reader.read("snowfall")):
-        rain = rain.joined(snow, rain.values + snow.values)
-    if rain.known * reader.record.step > _DRY_YEAR and not (rain.values > 0).any():
-        rain = _remarked(rain, "no precipitation falls at all; if none was measured, leave it out")
-    return rain._replace(values=np.maximum(rain.values, 0))
 
+    columns: Columns
+    record: Record
+    light_as_written: Floats | None
 
-def _wind(reader: OptionalColumns) -> Reading | None:
-    """Read the wind speed in m/s, or else work it out from its two components."""
-    if (speed := reader.read("wind")) or reader.is_named("wind"):
-        return speed
-    east = reader.read("eastward wind")
-    north = reader.read("northward wind")
-    return east and north and east.joined(north, np.hypot(east.values, north.values))
+    def _unless_flawed(self, column: Column, how: dict[str, Any]) -> Reading | None:
+        """Read a column, or note its flaw in the record and return None."""
+        role = column.role.name
+        try:
+            written, unread = written_in(self.columns, column, strict=False)
+            if unread and np.isnan(written).all():
+                raise InputError("", unread[0].partition(";")[0])
+            if (role == "wind" or role.endswith(_NEVER_ZERO)) and np.fmax.reduce(
+                np.abs(written)
+            ) == 0:
+                raise InputError("", "it holds nothing but zeros")
+            return Measuring(self.columns, column, self.record.seconds, strict=False, **how).read()
+        except InputError as error:
+            flaw = ". ".join(filter(None, [error.cause, error.remedy]))
+            self.record.remarks.append(f"{quoted(column.heading)} is not used: {flaw}")
+            self.record.flaws.setdefault(role, flaw)
+            return None
 
+    def read(self, role: str, **how: Any) -> Reading | None:
+        """Read the best column of a role, as `Measuring` is told `how`."""
+        readings = (self._unless_flawed(column, how) for column in self.columns.all(role))
+        return _first_of(readings, _NEARLY_COMPLETE)
 
-def _water_table(reader: OptionalColumns) -> Reading | None:
-    """Read the water table's depth in m, and remark on a doubtful unit or sign."""
-    depth = reader.read("water_table")
-    if depth and (usual := np.nanmedian(depth.values)) > _DEEPEST_ROOTS:
-        remark = f"{depth.label} puts the water table {usual:g} m down, below all roots; if it is "
-        return _remarked(depth, f"{remark}in centimetres, --set weather.water_table_unit=cm")
-    if depth is None or (depth.values < 0).sum() <= depth.known / 2:
-        return depth
-    remark = "the water table is above the ground in most rows; if its sign is the other way "
-    other = "m" if "above" in depth.label else "m above ground"
-    return _remarked(depth, f'{remark}round, say so as in --set "weather.water_table_unit={other}"')
+    def _rain_by_row(self, rain: Floats, unit: str) -> tuple[Floats, list[str]]:
+        """Return the mm of each row's interval alone.
 
-
-def _deficits(
-    reader: OptionalColumns, saturated: Floats, pressure: Reading | None
-) -> Iterator[Reading | None]:
-    """Yield the VPD in kPa by each measure of humidity.
-
-    A day's mean relative humidity says least, so it comes last.
-    """
-    record = reader.record
-    air = np.full(len(saturated), humidity.STANDARD_PRESSURE)
-    if pressure:
-        air = np.where(np.isnan(pressure.values), np.nanmean(pressure.values), pressure.values)
-    vapour: dict[str, Callable[[Floats], Floats]] = {
-        "vapour pressure": lambda values: values,
-        "dew point": saturation,
-        "specific humidity": lambda values: humidity.from_specific_humidity(values, air),
-        "mole fraction of water": lambda values: values * 1e-6 * air,
-        "absolute humidity": lambda values: humidity.from_absolute_humidity(
-            values, record.temperature
-        ),
-    }
-
-    def deficit(role: str, pressure_of: Callable[[Floats], Floats]) -> Reading | None:
-        reading = reader.read(role, _ceiling(saturated) if role == "vapour pressure" else None)
-        if reading and role.startswith(("specific", "mole")) and not pressure:
-            reading = _remarked(
-                reading, "with no air pressure, humidity is converted at that of sea level"
+        99.9 mm can fall, but not more often than all the amounts near it together.
+        """
+        record, role, remarks = self.record, self.columns.kind.role["precipitation"], []
+        near = ((rain > 80) & (rain < 120) & ~np.isin(rain, NINES)).sum()
+        is_code = np.isin(rain, [n for n in NINES if (rain == n).sum() > 1 + near and unit == "mm"])
+        negative = rain < role.limits[0]
+        if (wrong := is_code | (negative & (2 * negative.sum() < np.isfinite(rain).sum()))).any():
+            line = record.lines[wrong.argmax()]
+            remarks.append(
+                f"{wrong.sum()} negative amounts or codes count as missing, from line {line}"
             )
-        return reading and reading._replace(values=saturated - pressure_of(reading.values))
+            rain = np.where(wrong, np.nan, rain)
+        if (conversion := role.conversion(unit)) and conversion.power:
+            return rain, remarks
+        if self.columns.source.habits.get("sums_by_hour"):
+            light = rain if self.light_as_written is None else self.light_as_written
+            if not record.is_daily:
+                return from_hourly_sums(rain, record.time, record.step, light), remarks
+            by_light = (
+                1
+                if light is rain or record.shortwave is None
+                else np.nansum(record.shortwave) / np.nansum(light)
+            )
+            return rain * (
+                record.seconds / 86400 if record.is_monthly else round(by_light)
+            ), remarks
+        if (
+            record.is_monthly
+            or (rises := from_running_total(rain, record.time, record.step)) is None
+        ):
+            return rain, remarks
+        return rises, [*remarks, "the precipitation is a running total, so each row's rise is used"]
 
-    def relative() -> Reading | None:
-        return deficit("relative humidity", lambda values: saturated * values / 100)
+    def _precipitation(self) -> Reading | None:
+        """Read the precipitation in mm. Land models have their snow apart, as `Snowf`."""
+        record = self.record
+        most = min(_HEAVIEST_HOUR * (24 * record.step) ** 0.5, _HEAVIEST_DAY * max(record.step, 1))
+        test = partial(nature.rain_doubt, record)
+        rain = self.read("precipitation", ceiling=most, adjust=self._rain_by_row, test=test)
+        if rain and rain.label.lower().startswith("rainf") and (snow := self.read("snowfall")):
+            rain = rain.joined(snow, rain.values + snow.values)
+        if rain and rain.known * record.step > 300 and not (rain.values > 0).any():
+            if self.columns.source.habits.get("blank_rain"):
+                return None
+            option = self.columns.choices.option("precipitation", "none")
+            rain = rain.remarked(
+                f"no precipitation falls at all; if none was measured, say {option}"
+            )
+        return rain and rain._replace(values=np.maximum(rain.values, 0))
 
-    yield None if record.is_daily else relative()
-    yield from (deficit(*pair) for pair in vapour.items())
-    high, low = (reader.read(f"{end} relative humidity") for end in ("highest", "lowest"))
-    if high and low:
-        swing = 0 * saturated if record.daily_range is None else record.daily_range
-        actual = humidity.from_extremes(high.values, low.values, record.temperature, swing)
-        yield high.joined(low, saturated - actual)
-    yield relative() if record.is_daily else None
+    def _wind(self) -> Reading | None:
+        """Read the wind speed in m/s, or else work it out from its two components."""
+        if (speed := self.read("wind")) or "wind" in self.columns.named:
+            return speed
+        east, north = self.read("eastward_wind"), self.read("northward_wind")
+        return east and north and east.joined(north, np.hypot(east.values, north.values))
 
+    def _water_table(self) -> Reading | None:
+        """Read the water table's depth in m, and remark on a doubtful unit or sign."""
+        if not (depth := self.read("water_table")):
+            return None
+        option = partial(self.columns.option, self.columns.as_role(depth.numbers[0], "water_table"))
+        if (usual := np.nanmedian(depth.values)) > _DEEPEST_ROOTS:
+            text = f"{depth.label} puts the water table {usual:g} m down, below all roots"
+            return depth.remarked(f"{text}; if it is in centimetres, say {option('cm')}")
+        unit, is_height, _ = depth.unit.partition(" above")
+        text = (
+            f"{depth.label} puts the water table above the ground in most rows; if its sign is the "
+        )
+        text += f"other way round, say {option(unit if is_height else f'{unit} above ground')}"
+        return depth.remarked(text) if usual < 0 else depth
 
-def _ceiling(saturated: Floats) -> Floats:
-    """Return the highest vapour pressure or VPD in kPa, with room for errors and means."""
-    return 1.5 * saturated + 0.1
+    def _deficits(self, saturated: Floats, pressure: Reading | None) -> Iterator[Reading | None]:
+        """Yield the VPD in kPa by each measure of humidity. A day's mean RH says least."""
+        record = self.record
+        air = np.full(len(saturated), humidity.STANDARD_PRESSURE)
+        if pressure:
+            air = np.where(np.isnan(pressure.values), np.nanmean(pressure.values), pressure.values)
+        vapour: dict[str, Callable[[Floats], Floats]] = {
+            "relative_humidity": lambda values: saturated * values / 100,
+            "vapour_pressure": lambda values: values,
+            "dew_point": saturation,
+            "specific_humidity": lambda values: humidity.from_specific_humidity(values, air),
+            "mole_fraction_of_water": lambda values: values * 1e-6 * air,
+            "absolute_humidity": partial(
+                humidity.from_absolute_humidity, temperature=record.temperature
+            ),
+        }
+        limits = {
+            "vapour_pressure": _like_vapour(saturated),
+            "dew_point": {"ceiling": record.temperature + 8},
+        }
 
+        def deficit(role: str) -> Reading | None:
+            reading = self.read(role, **limits.get(role, {}))
+            if reading and role.startswith(("specific", "mole")) and not pressure:
+                reading = reading.remarked(
+                    "with no air pressure, humidity is converted at sea level"
+                )
+            return reading and reading._replace(values=saturated - vapour[role](reading.values))
 
-def _disagree(one: Floats, other: Floats) -> bool:
-    """Tell whether two series of VPD differ so much that one must have the wrong unit."""
-    both = np.isfinite(one + other)
-    low, high = sorted(np.maximum(deficit[both], 0).sum() for deficit in (one, other))
-    return bool(high > _MOST_DISAGREEMENT * low and high > 0.1 * both.sum())
+        yield from map(deficit, list(vapour)[record.is_daily :])
+        high, low = (self.read(f"{end}_relative_humidity") for end in ("highest", "lowest"))
+        if high and low:
+            swing = 0 * saturated if record.daily_range is None else record.daily_range
+            actual = humidity.from_extremes(high.values, low.values, record.temperature, swing)
+            yield high.joined(low, saturated - actual)
+        yield deficit("relative_humidity") if record.is_daily else None
 
-
-def _vpd(reader: OptionalColumns, pressure: Reading | None) -> Reading | None:
-    """Read the file's own VPD in kPa, or else derive it from its humidity."""
-    record = reader.record
-    saturated = (
-        saturation(record.temperature)
-        if record.daily_range is None
-        else humidity.daily_saturation(record.temperature, record.daily_range)
-    )
-    is_passed_over = reader.is_named("humidity") and not reader.is_named("vpd")
-    measured = None if is_passed_over else reader.read("vpd", _ceiling(saturated))
-    derived = None
-    if not reader.is_named("vpd"):
-        derived = first_of(_deficits(reader, saturated, pressure), 0.5)
+    def _vpd(self, pressure: Reading | None) -> Reading | None:
+        """Read the file's own VPD in kPa, unless its humidity belies it, or else derive it."""
+        record = self.record
+        swing = 0 * record.time if record.daily_range is None else record.daily_range
+        saturated = humidity.daily_saturation(record.temperature, swing)
+        measured = self.read("vpd", **_like_vapour(saturated))
+        derived = _first_of(self._deficits(saturated, pressure), 0.5)
         derived = derived and derived._replace(label=f"from {derived.label}")
-    is_doubted = not reader.columns.settings.vpd_unit
-    if measured and derived and is_doubted and _disagree(measured.values, derived.values):
-        remark = f"the deficit of {measured.label} is not used, "
-        remark += f"since that {derived.label} is far from it"
-        measured = None
-        derived = _remarked(derived, remark)
-    best = first_of([measured, derived], _FEWEST_DEFICITS)
-    return best and best._replace(values=np.maximum(best.values, 0))
+        if measured and derived and "vpd" not in self.columns.choices.units:
+            both = np.isfinite(measured.values + derived.values)
+            low, high = sorted(np.maximum(r.values[both], 0).sum() for r in (measured, derived))
+            if high > _MOST_DISAGREEMENT * low and high > 0.1 * both.sum():
+                text = f"the deficit of {measured.label} is not used, since that {derived.label}"
+                measured, derived = None, derived.remarked(f"{text} is far from it")
+        best = _first_of([measured, derived], _FEWEST_DEFICITS)
+        return best and best._replace(values=np.maximum(best.values, 0))
+
+    def added(self) -> Record:
+        """Return the record with all the optional quantities that its table has."""
+        pressure = self.read("pressure")
+        readings = {
+            "precipitation": self._precipitation(),
+            "vpd": self._vpd(pressure),
+            "wind": self._wind(),
+            "pressure": pressure,
+            "co2": self.read("co2"),
+            "water_table": self._water_table(),
+        }
+        values: dict[str, Any] = {}
+        for quantity, reading in readings.items():
+            if reading and reading.known:
+                values[quantity] = reading.values
+                self.record.columns[quantity] = reading.label
+                self.record.remarks.extend(reading.remarks)
+                self.columns.uses |= dict.fromkeys(reading.numbers, quantity)
+        return replace(self.record, **values)
 
 
-def read_optional_quantities(record: Record, columns: Columns) -> Record:
-    """Add the optional quantities of its table to a record that has its temperature."""
-    require_known_units(columns)
-    reader = OptionalColumns(columns, record)
-    pressure = reader.read("pressure")
-    readings = {
-        "precipitation": _precipitation(reader),
-        "vpd": _vpd(reader, pressure),
-        "wind": _wind(reader),
-        "pressure": pressure,
-        "co2": reader.read("co2"),
-        "water_table": _water_table(reader),
-    }
-    values: dict[str, Any] = {}
-    for quantity, reading in readings.items():
-        if reading and reading.known:
-            values[quantity] = reading.values
-            record.columns[quantity] = reading.label
-            record.remarks.extend(reading.remarks)
-            columns.used[quantity] = list(reading.columns)
-    return replace(record, **values)
+def _like_vapour(saturated: Floats) -> dict[str, Any]:
+    """Bound a vapour pressure or a VPD in kPa by saturation, with room for errors and means."""
+    return {"ceiling": 1.5 * saturated + 0.1, "test": partial(nature.vapour_doubt, saturated)}

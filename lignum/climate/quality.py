@@ -1,10 +1,11 @@
 """Finding what is wrong with a record in solar time: repeats, outages and odd amounts."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from lignum.climate.record import ABOVE_THE_AIR, Record, day_of_year
+from lignum.climate.record import Record, day_of_year
 from lignum_core.arrays import Flags, Floats
 from lignum_core.light.sun import mean_sun_height, sun_direction
 
@@ -68,25 +69,33 @@ def without_outages(record: Record, height: Floats) -> Record:
     return replace(record, temperature=temperature, photons=light, shortwave=None, vpd=vpd)
 
 
-def note_odd_light(record: Record, height: Floats | None) -> None:
-    """Compare the light with that above the air, or with no latitude, with what any place has."""
-    known = np.isfinite(record.light)
-    day = np.unique(np.floor(record.time[known]), return_inverse=True)[1]
-    light = np.bincount(day, np.maximum(record.light[known], 0))
-    samples = np.bincount(day)
-    above = ABOVE_THE_AIR * (0.35 * samples if height is None else np.bincount(day, height[known]))
-    check = "check its unit" + " and the latitude" * (height is not None)
-    if light.sum() > (1 if height is None else 0.85) * above.sum() > 0:
-        record.note(f"there is more light than a clear sky gives; {check}")
-    whole = (samples >= 0.8 * samples.max(initial=0)) & (above > 0.1 * ABOVE_THE_AIR * samples)
-    least = 0.35 if height is not None or len(samples) > 300 else 0.03
-    if whole.sum() >= 7 and (brightest := np.quantile(light[whole] / above[whole], 0.95)) < least:
-        record.note(
-            f"even the brightest days have only {brightest:.0%} of the light above the air; {check}"
-        )
-    if height is not None and not record.is_daily:
-        at_night = np.nansum(record.light[height == 0]) / max(light.sum(), 1e-300)
-        if at_night > 0.05:
-            record.note(
-                f"{at_night:.0%} of the light falls at night; check the clock and the latitude"
-            )
+def with_calendar_filled(record: Record) -> Record:
+    """Repeat the day before, but dry, for the days that a climate model's calendar lacks.
+
+    Those are 29 February, or five or six days at even intervals through each year.
+    """
+    day = np.floor(record.time + 1e-6)
+    days = np.unique(day)
+    lacking = days[:-1][np.diff(days) == 2] + 1
+    apart = np.diff(lacking)
+    are_leap_days = all(f"{date.fromordinal(int(n)):%m%d}" in ("0229", "1231") for n in lacking)
+    if not len(lacking) or not (
+        are_leap_days or (len(apart) > 3 and np.isin(apart, range(59, 75)).all())
+    ):
+        return record
+    record.note(
+        f"its calendar lacks {len(lacking)} days, each of which repeats the day before, dry"
+    )
+    again = np.flatnonzero(np.isin(day + 1, lacking))
+    is_added = np.arange(len(day) + len(again)) >= len(day)
+    record = record.rows(np.append(np.arange(len(day)), again))
+    rain = None if record.precipitation is None else record.precipitation * ~is_added
+    record = replace(record, time=record.time + is_added, precipitation=rain)
+    return record.rows(np.argsort(record.time, kind="stable"))
+
+
+def note_light_at_night(record: Record, height: Floats) -> None:
+    """Warn if much light falls when the sun's `height` is 0."""
+    at_night = np.nansum(record.light[height == 0]) / max(np.nansum(record.light), 1e-300)
+    if at_night > 0.05 and not record.is_daily:
+        record.note(f"{at_night:.0%} of the light falls at night; check the clock and the latitude")

@@ -18,6 +18,7 @@ ABOVE_THE_AIR = 1361 * PHOTONS_PER_JOULE  # mol/m²/s across the beam
 CLEAREST_SKY = 0.8 * ABOVE_THE_AIR  # under the sun at the zenith
 ANY_YEAR = halfhours.ANY_YEAR
 SOLAR = "solar"
+MONTH = 365.25 / 12  # days
 OPTIONAL = ("precipitation", "vpd", "wind", "pressure", "co2", "water_table")  # a file may lack any
 
 
@@ -73,6 +74,22 @@ class Record:
     @property
     def is_daily(self) -> bool:
         return self.step > 0.9
+
+    @property
+    def is_monthly(self) -> bool:
+        return self.step == MONTH
+
+    @property
+    def seconds(self) -> Floats | float:
+        """Return the length of each row's interval. A month's row has the time of its first day."""
+        if not self.is_monthly:
+            return 86400 * self.step
+        days = (self.time - date(1970, 1, 1).toordinal()).astype("datetime64[D]")
+        return 86400 * (days.astype("datetime64[M]") + 1 - days).astype(np.float64)
+
+    @property
+    def has_light(self) -> bool:
+        return self.shortwave is not None or self.photons is not None
 
     @property
     def light(self) -> Floats:

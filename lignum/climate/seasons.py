@@ -9,8 +9,9 @@ from lignum.climate import quality
 from lignum.climate.clock import in_solar_time
 from lignum.climate.disaggregation import ASSUMED_DAILY_RANGE, half_hours
 from lignum.climate.gap_filling import Gap, gaps_in
+from lignum.climate.monthly import as_days
 from lignum.climate.optional_half_hours import with_optional_quantities
-from lignum.climate.record import Record, day_number, day_of_year
+from lignum.climate.record import PHOTONS_PER_JOULE, Record, day_number, day_of_year
 from lignum_core.halfhours import HalfHours
 from lignum_core.light.sun import mean_sun_height
 from lignum_core.parameters import Parameters
@@ -28,6 +29,14 @@ class Mended:
     clock: str
 
 
+def _note_odd_light(record: Record, latitude: float) -> None:
+    """Warn of light that does not suit a latitude that was only assumed."""
+    from lignum.climate.nature import light_doubt  # the built-in climates start without it
+
+    if doubt := light_doubt(record, latitude, record.light / PHOTONS_PER_JOULE):
+        record.note(f"{doubt.text}; check its unit and the latitude")
+
+
 def mend(
     record: Record, settings: Weather, season: Season | None, latitude: float | None
 ) -> Mended:
@@ -36,6 +45,12 @@ def mend(
     A clock that the file leaves open is set by the light of the `season`, or of all days.
     """
     record = quality.in_order(record)
+    if latitude is not None and record.station.latitude is None and record.sun is None:
+        _note_odd_light(record, latitude)
+    if record.is_monthly:
+        record.note("its rows are months, so the weather of each day is made up within them")
+        record = as_days(record.rows(np.unique(record.time, return_index=True)[1]), latitude or 0)
+    record = quality.with_calendar_filled(record)
     first, days = (season.first_day, season.days) if season else (1, 366)
     solar, clock = in_solar_time(record, settings, (day_of_year(record.time) - first) % 365 < days)
     solar = replace(solar, ahead=solar.time - record.time).rows(
@@ -44,7 +59,8 @@ def mend(
     known = latitude is not None or record.sun is not None
     height = quality.sun_height(solar, latitude or 0)
     solar = quality.without_outages(solar, height if known else 0 * height)
-    quality.note_odd_light(solar, height if known else None)
+    if known:
+        quality.note_light_at_night(solar, height)
     return Mended(solar, clock)
 
 

@@ -91,23 +91,13 @@ def read_for(species: Species, data: bytes, name: str) -> Record:
 
     settings = species.parameters.weather
     north, east = (_set_by_the_user(species, axis) for axis in ("latitude", "longitude"))
-    record = read_record(data, name, settings, Station(north, east))
-    station = record.station
-    if north is not None and abs(north - (station.latitude or north)) > 2:
-        record.note(f"its latitude is {station.latitude:g}, but site.latitude = {north:g} is used")
-    zone = (
-        read_zone(settings.time_zone, species.place("weather.time_zone"))
-        if settings.time_zone
-        else station.zone
+    zone = None
+    if settings.time_zone:
+        zone = read_zone(settings.time_zone, species.place("weather.time_zone"))
+    site = Station(north, east, zone, None if settings.stamps == "auto" else settings.stamps)
+    return read_record(
+        data, name, settings, site, round(math.degrees(species.parameters.site.latitude), 9)
     )
-    station = replace(
-        station,
-        latitude=station.latitude if north is None else north,
-        longitude=station.longitude if east is None else east,
-        zone=zone,
-        stamps=station.stamps if settings.stamps == "auto" else settings.stamps,
-    )
-    return replace(record, station=station)
 
 
 def _note_unused(record: Record, species: Species) -> None:

@@ -8,7 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from bridge.tree.view import TreeView
 from lignum.figures.page import Panel
-from lignum.files.observations import OF_A_STAND, QUANTITIES, Observations
+from lignum.files.observations import Observations
+from lignum.files.quantities import OF_A_STAND
+from lignum.files.roles import kind
 from lignum.runs.quantities import over_time
 from lignum.runs.rings import main_stem
 from lignum.runs.run import Run
@@ -56,9 +58,9 @@ def panels_for(
         if label in usual or set(curves) & set(seen)
     }
     for name in (name for name in seen if not any(name in curves for curves in panels.values())):
-        unit = QUANTITIES[name]
-        words = name.replace("_", " ").removesuffix(f" {unit}")
-        label = f"{words} ({unit.replace('mg', 'Mg').replace(' ', '/')})" if unit else words
+        role = kind("observed").role[name]
+        words = role.words.removesuffix(f" {role.unit.replace('/', ' ').lower()}")
+        label = words if words == role.words else f"{words} ({role.unit})"
         panels[label] = {name: ("simulated", "#2d6cb0")}
     return panels
 

@@ -2,7 +2,6 @@
 
 import re
 
-from lignum.files.curve_file import read_curve_file
 from lsys.errors import Source
 from lsys.syntax.document import Document, Finder, Written
 from lsys.syntax.nodes import parse_word
@@ -14,11 +13,11 @@ def attach_gap_file(document: Document, find: Finder) -> None:
     place = document.settings["light.gap"][-1].value if "light.gap" in document.settings else None
     if place is None or place.text.isidentifier() or re.fullmatch(NUMBER, place.text):
         return
+    from lignum.files.curve_file import read_curve_file  # other species start without it
+
     source = find(place)
     document.sources.append(source)
-    angles, blocked = read_curve_file(
-        source, r"(percent )?blocked\b.*", "elevation, blocked (%)", 100
-    )
+    angles, blocked = read_curve_file(source, "blocked", "elevation, blocked (%)", 100)
     points = "".join(
         f"({x}, {y})" for x, y in zip((-1.0, *angles), blocked[:1] + blocked, strict=True)
     )

@@ -1,24 +1,15 @@
 """Telling apart the species and the treatments of a table of measurements."""
 
 import re
-from collections.abc import Collection
 from dataclasses import replace
 from itertools import accumulate, groupby
 
-from lignum.files.headings import words_of
-from lignum.files.messages import listed, warn
-from lignum.files.quantities import KINDS, REPLICATES, SITES, TREATMENTS
-from lignum.files.spreadsheet import Table
-from lignum.files.where import labels_in
+from lignum.files.columns import Columns
+from lignum.files.table import Table, listed
+from lignum.files.where import Group, as_options, labels_in
 from lsys.errors import quoted
 
-Group = tuple[tuple[str, str], ...]  # each column's name, and the label under it
 _MOST_TREATMENTS = 20  # a column with more labels is a measurement or a remark
-
-
-def _has_word(pattern: str, name: str) -> bool:
-    """Tell whether a heading has a word of the pattern, perhaps joined to id, code or name."""
-    return bool(re.search(rf"\b(?:{pattern})(?:id|code|name)?\b", words_of(name)))
 
 
 def _heads_blocks(cells: list[str]) -> bool:
@@ -32,71 +23,50 @@ def _heads_blocks(cells: list[str]) -> bool:
     )
 
 
-def with_labels_filled(table: Table) -> Table:
+def with_labels_filled(columns: Columns) -> Table:
     """Give a label that is written only at the top of its block to all the block's rows."""
-    columns = list(map(list, zip(*table.rows, strict=True)))
-    merged = [
-        column
-        for column, cells in enumerate(columns)
-        if _has_word(f"{KINDS}|{SITES}", table.header[column]) and _heads_blocks(cells)
-    ]
-    for column in merged:
-        columns[column] = list(accumulate(columns[column], lambda above, cell: cell or above))
-        warn(table, f"an empty cell under {quoted(table.header[column])} repeats the one above")
-    return replace(table, rows=list(zip(*columns, strict=True))) if merged else table
+    cells = list(map(list, zip(*columns.table.rows, strict=True)))
+    for number, heading, *_ in columns.all("group", "site") if cells else ():
+        if _heads_blocks(cells[number]):
+            cells[number] = list(accumulate(cells[number], lambda above, cell: cell or above))
+            columns.notes.append(f"an empty cell under {quoted(heading)} repeats the one above")
+    return replace(columns.table, rows=list(zip(*cells, strict=True)))
 
 
-def _separates_trees_of_one_age(labels: list[str], ages: list[str]) -> bool:
-    """Tell whether a few labels tell apart the trees of one age, and are not each row's own."""
-    is_few = len(set(labels)) <= _MOST_TREATMENTS
-    return is_few and len(set(zip(labels, ages, strict=True))) > len(set(ages))
+def _parts(labels: list[str], keys: list[str] | list[Group]) -> bool:
+    """Tell whether labels differ among rows that have the same key."""
+    return len(set(zip(labels, keys, strict=True))) > len(set(keys))
 
 
-def group_columns(table: Table, free: Collection[int], age: int) -> list[int]:
-    """Return those of the `free` columns that name a species or a treatment."""
-    return [
-        column
-        for column in free
-        if _has_word(KINDS, table.header[column])
-        or (
-            _has_word(TREATMENTS, table.header[column])
-            and _separates_trees_of_one_age(labels_in(table, column), table.texts(age))
-        )
-    ]
-
-
-def groups_of(table: Table, columns: Collection[int]) -> list[Group]:
-    """Return the group of each row, by the columns whose labels differ."""
-    labels = {column: labels_in(table, column) for column in columns}
-    differing = [
-        (table.header[c], column_labels)
-        for c, column_labels in labels.items()
-        if len(set(column_labels)) > 1
-    ]
-    return [
-        tuple((name, column_labels[row]) for name, column_labels in differing)
-        for row in range(len(table.rows))
-    ]
-
-
-def warn_of_pooling(table: Table, others: Collection[int], groups: list[Group]) -> None:
-    """Warn if rows of one group differ in one of the columns `others`.
+def groups_of(columns: Columns, age: int) -> list[Group]:
+    """Return the group of each row, and note the other columns in which a group's rows differ.
 
     Sites, and any other few words that recur, may be groups too. Only the user can tell.
     """
-    pooled = []
-    for column in others:
-        name = table.header[column]
-        labels = labels_in(table, column)
-        are_words = not any(re.match(r"[-+.]?\d", label) for label in labels)
-        recur = len(set(labels)) <= min(_MOST_TREATMENTS, len(labels) / 2)
-        may_part = _has_word(SITES, name) or (
-            are_words and recur and not _has_word(REPLICATES, name)
+    table = columns.table
+    labels = {number: labels_in(table, number) for number in columns.unused()[:1000]}
+    parting = []
+    for column in (
+        c for c in sorted(columns.all("group", "treatment"), key=lambda c: c[0]) if c[0] in labels
+    ):
+        of_rows = labels[column.number]
+        if column.role.name == "group" or (
+            len({*of_rows}) <= _MOST_TREATMENTS and _parts(of_rows, table.texts(age))
+        ):
+            columns.use(column)
+            del labels[column.number]
+            parting += [[(column.heading, label) for label in of_rows]] * (len({*of_rows}) > 1)
+    groups: list[Group] = list(zip(*parting, strict=True)) or [()] * len(table.rows)
+    role_of = {column.number: column.role.name for column in columns.guessed}
+    for number, of_rows in labels.items():
+        are_words = not any(re.match(r"[-+.]?\d", label) for label in of_rows)
+        recur = len(set(of_rows)) <= min(_MOST_TREATMENTS, len(of_rows) / 2)
+        may_part = role_of.get(number) == "site" or (
+            are_words and recur and role_of.get(number) != "replicate"
         )
-        if may_part and len(set(zip(labels, groups, strict=True))) > len(set(groups)):
-            pooled.append(name)
-    if pooled:
-        text = (
-            f"rows that differ in {listed(pooled)} are taken together; --where chooses among them"
-        )
-        warn(table, text)
+        if may_part and _parts(of_rows, groups):
+            text = f"rows that differ in {listed([table.header[number]])} are taken together"
+            columns.notes.append(
+                f"{text}; {as_options([(table.header[number], of_rows[0])])} chooses among them"
+            )
+    return groups

@@ -4,36 +4,30 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lignum.files.groups import (
-    Group,
-    group_columns,
-    groups_of,
-    warn_of_pooling,
-    with_labels_filled,
-)
-from lignum.files.headings import Heading, heading_of
-from lignum.files.inferred_units import Series, unit_text, with_units
-from lignum.files.messages import listed, warn
-from lignum.files.observed_table import Columns, columns_of, find_table, one_unit
-from lignum.files.quantities import AGE, KNOWN, OF_A_STAND
-from lignum.files.spreadsheet import Table, is_missing
+from lignum.files.cells import all_numbers
+from lignum.files.choices import NO_CHOICES, Choices
+from lignum.files.columns import Column, Columns
+from lignum.files.finding import find_table
+from lignum.files.groups import groups_of, with_labels_filled
+from lignum.files.inferred_units import Series, with_units
+from lignum.files.measuring import Measuring, missing_codes, stated_unit, written_in
+from lignum.files.quantities import QUANTITIES
+from lignum.files.table import is_missing, listed, words_of
 from lignum.files.text import Named
-from lignum.files.where import Where, rows_where
-from lignum.files.workbook import MAX_COLUMNS
+from lignum.files.units import is_unit
+from lignum.files.where import Group, Where, as_options
 from lignum.options import MAX_YEARS
 from lignum_core.arrays import Floats, Indices
 from lsys.errors import InputError, nearest, quoted
 
-__all__ = ["OF_A_STAND", "QUANTITIES", "Observations", "read_observations"]
-
 MAX_OBSERVATIONS = 100_000
-QUANTITIES = {name: quantity.unit for name, quantity in KNOWN.items()}
+_MEASURED = (*QUANTITIES, "girth")
+_SD = r"\b(?:(?:s ?d|std? ?dev|std|standard deviation)(?: of)?|value)\b"
 
 
 @dataclass(frozen=True)
@@ -62,195 +56,192 @@ class Grouped:
     columns: Mapping[str, str]
 
 
-def _row_heading(table: Table, row: int, label: str) -> Heading:
-    """Return the heading that a row's label spells, or raise an error if it is unknown."""
-    if heading := heading_of(label):
-        return one_unit(table, label, heading, row)
-    raise table.error(row, f"unknown quantity {quoted(label)}", nearest(label, QUANTITIES))
+def _written(columns: Columns, column: Column) -> Floats:
+    """Read a column of measurements, with NaN for codes such as -9999."""
+    written = written_in(columns, column)[0]
+    is_code = missing_codes(written, written < 0)
+    text = f"codes under {quoted(column.heading)} that count as missing"
+    columns.note_rows(np.flatnonzero(is_code).tolist(), text)
+    columns.use(column)
+    return np.where(is_code, np.nan, written)
 
 
-def _long_table_series(
-    table: Table, columns: Columns, numbers: Mapping[int, Floats]
-) -> list[Series]:
+def _long_series(columns: Columns, names: Column, value: Column) -> list[Series]:
     """Return the series of a table with a row for each value.
 
-    A value's unit is in its own column, after its name, or in the header.
+    A value's unit is in a column of units, after its name, or in the header.
     """
-    roles = columns.roles
-    values = numbers[columns.roles["value"]]
-    shared = " ".join(re.findall(r"[(\[].*", table.header[roles["value"]]))
-    units = table.texts(roles["unit"]) if "unit" in roles else [""] * len(values)
-    rows_by_label: dict[str, list[int]] = {}
-    for row, (name, unit) in enumerate(zip(table.texts(roles["quantity"]), units, strict=True)):
-        if np.isfinite(values[row]):
-            label = f"{name} {shared if is_missing(unit) else f'({unit})'}".strip()
-            rows_by_label.setdefault(label, []).append(row)
-    return [
-        Series(
-            label, _row_heading(table, rows[0], label), roles["value"], np.array(rows), values[rows]
-        )
-        for label, rows in rows_by_label.items()
-    ]
+    table, written = columns.table, _written(columns, value)
+    shared = " ".join(re.findall(r"[(\[].*", value.heading))
+    of_units = columns.first("unit")
+    units = table.texts(of_units.number) if of_units else [""] * len(written)
+    columns.uses |= {column.number: "label" for column in (names, of_units) if column}
+    rows_of: dict[str, list[int]] = {}
+    for row in np.flatnonzero(np.isfinite(written)).tolist():
+        unit = shared if is_missing(units[row]) else f"({units[row]})"
+        rows_of.setdefault(f"{table.rows[row][names.number]} {unit}".strip(), []).append(row)
+    all_series = []
+    for label, rows in rows_of.items():
+        if not (match := columns.kind.match(label)) or match.role.name not in _MEASURED:
+            raise table.error(
+                rows[0], f"unknown quantity {quoted(label)}", nearest(label, QUANTITIES)
+            )
+        column = columns.with_given_unit(Column(value.number, label, *match))
+        stated_unit(columns, column, rows[0])
+        all_series.append(Series(column, np.array(rows), written[rows]))
+    return all_series
 
 
-def _wide_table_series(
-    table: Table, columns: Columns, numbers: Mapping[int, Floats]
-) -> list[Series]:
-    """Return the series of a table with a column for each quantity."""
-    rows = {column: np.flatnonzero(np.isfinite(numbers[column])) for column in columns.measured}
-    return [
-        Series(table.header[c], heading, c, rows[c], numbers[c][rows[c]])
-        for c, heading in columns.measured.items()
-    ]
+def _is_measurement(columns: Columns, column: Column) -> bool:
+    """Tell whether a column has measurements: `D` may head labels, and `leaf` leaves' numbers."""
+    cells = [cell for cell in columns.table.texts(column.number) if not is_missing(cell)]
+    is_organ = column.role.unit == "kg" and words_of(column.heading).isalpha() and not column.units
+    if column.rank >= 0 and is_organ and all(map(str.isdecimal, cells)):
+        return False
+    return column.rank < 1 or any(all_numbers([cell]) for cell in cells)
 
 
-def _sd_columns(table: Table, columns: Columns) -> dict[int, int]:
+def _wide_series(columns: Columns) -> list[Series]:
+    """Return the series of a table with a column for each quantity. The plainest names win."""
+    all_series = []
+    for roles in (["dbh_m", "girth"] if name == "dbh_m" else [name] for name in QUANTITIES):
+        found = [column for column in columns.all(*roles) if _is_measurement(columns, column)]
+        for column in (c for c in found if (c.role, c.rank) == (found[0].role, found[0].rank)):
+            written = _written(columns, column)
+            rows = np.flatnonzero(np.isfinite(written))
+            all_series.append(Series(column, rows, written[rows]))
+    return sorted(all_series, key=lambda series: series.column.number)
+
+
+def _sd_columns(columns: Columns, measured: Sequence[Column]) -> dict[int, Column]:
     """Return the column of SDs for each column of values.
 
     An SD belongs to a column by its name, or by following it, unless it may be for all.
     """
-    if columns.roles:
-        return dict(zip(columns.of_values(), columns.sds, strict=False))
-    named = columns.measured
-    owners: dict[int, int] = {}
-    for column, sd in columns.sds.items():
-        candidates = [c for c in named if named[c].quantity == sd.quantity]
-        is_within = column - 1 in named and column < max(named)
-        if not sd.quantity and (is_within or all(c + 1 in columns.sds for c in named)):
-            candidates = [c for c in named if c + 1 == column]
-        elif not sd.quantity:
-            candidates = list(named)
-        if len(candidates) > 1 or set(candidates) & set(owners):
+    sds = [sd for sd in columns.all("sd") if sd.number not in columns.uses]
+    numbers = {column.number for column in measured}
+    owners: dict[int, Column] = {}
+    for sd in sds:
+        rest = " ".join(re.sub(_SD, "", words_of(sd.heading)).split()) * (sd.rank >= 0)
+        match = columns.kind.match(rest)
+        if rest and not (match or is_unit(rest)):
+            continue
+        owned = {c.number for c in measured if not match or c.role is match.role}
+        is_within = sd.number - 1 in numbers and sd.number < max(numbers)
+        if not match and (is_within or {n + 1 for n in numbers} <= {c.number for c in sds}):
+            owned &= {sd.number - 1}
+        if len(owned) > 1 or owned & set(owners):
             remedy = "Name it, as in 'height sd', or use the columns age, quantity, value, sd."
-            raise table.header_error("which quantity is the SD of?", remedy)
-        owners |= dict.fromkeys(candidates, column)
+            raise columns.table.header_error("which quantity is the SD of?", remedy)
+        owners |= dict.fromkeys(owned, sd._replace(units=match.units if match else (rest,)))
     return owners
 
 
-def _sd(table: Table, series: Series, column: tuple[Heading, Floats] | None) -> Floats:
-    """Return a series' SDs in the unit of its quantity, or NaN.
-
-    An SD has the unit of its values, unless its header gives another.
-    """
-    sd = np.full(len(series.rows), np.nan) if column is None else column[1][series.rows]
+def _sd(columns: Columns, series: Series, column: Column | None) -> Floats:
+    """Return a series' SDs, or NaN. They have the unit of its values, unless they give another."""
+    sd = (
+        np.full(len(series.rows), np.nan)
+        if column is None
+        else _written(columns, column)[series.rows]
+    )
     if column is None or np.isnan(sd).all():
         return sd
-    unit = next(iter(column[0].units), series.unit)
-    quantity = series.heading.quantity
-    if unit not in KNOWN[quantity].sizes:
-        cause = f"an SD of {quantity} cannot be in {quoted(unit)}"
-        raise table.header_error(cause, "Head it 'sd', and give it in the unit of its value.")
-    remedy = "Correct it, or leave the cell empty if there was only one tree."
-    table.only(series.rows).require(~(sd <= 0), "the SD is not above 0", remedy)
-    return sd * series.size(unit)
-
-
-def _without_ageless(table: Table, age: Floats, values: Mapping[int, Floats]) -> dict[int, Floats]:
-    """Replace by NaN the values that have no age, since they cannot be set against a run."""
-    measured = np.isfinite(list(values.values())).any(axis=0)
-    ageless = measured & np.isnan(age)
-    if not (measured & ~ageless).any():
-        table.require(~ageless, "no row that has a value has an age", "Give each row its age.")
-    if rows := np.flatnonzero(ageless).tolist():
-        first = table.lines[rows[0]]
-        warn(table, f"{len(rows):,} rows have no age, and are left out; the first is line {first}")
-    return {column: np.where(ageless, np.nan, numbers) for column, numbers in values.items()}
-
-
-def _require_sound(table: Table, all_series: Sequence[Series], age: Floats) -> None:
-    """Raise an error for no values or too many, an age out of range, or a negative value."""
-    count = sum(len(series.rows) for series in all_series)
-    if not 0 < count <= MAX_OBSERVATIONS:
-        cause = f"this table has {count:,} values"
-        raise table.header_error(cause, f"Give 1 to {MAX_OBSERVATIONS:,}.")
-    for series in all_series:
-        rows = table.only(series.rows)
-        ages = age[series.rows]
-        remedy = "Give the tree's age, not the date: in years, or under a name like 'age (days)'."
-        rows.require((ages >= 0) & (ages <= MAX_YEARS), "the age is out of range", remedy)
-        remedy = "Correct it, or leave the cell empty if it is missing."
-        rows.require(series.values >= 0, f"the value of {quoted(series.label)} is negative", remedy)
-
-
-def _warn_of_unused(table: Table, unused: Sequence[int]) -> None:
-    """Warn of unused columns of numbers, which may be measurements under an unknown name."""
-    names = [table.header[c] for c in unused if any(cell[:1].isdigit() for cell in table.texts(c))]
-    if names:
-        warn(table, f"these columns are not used: {listed(names)}")
-
-
-def _groups(table: Table, columns: Columns, used: set[int], rows: Indices) -> list[Group]:
-    """Return the group of each of these rows, and warn of columns neither `used` nor labels."""
-    free = [column for column in range(len(table.header[:MAX_COLUMNS])) if column not in used]
-    kept, place = np.unique(rows, return_inverse=True)
-    table = table.only(kept)
-    labelling = group_columns(table, free, columns.age)
-    groups = groups_of(table, labelling)
-    others = [c for c in free if c not in labelling]
-    _warn_of_unused(table, others)
-    warn_of_pooling(table, others, groups)
-    return [groups[n] for n in place]
-
-
-def _sources(all_series: Sequence[Series]) -> dict[str, str]:
-    """Say, for each quantity, under which headings and in which units it was found."""
-    found: dict[str, list[str]] = {}
-    for series in all_series:
-        unit = f", {'taken to be ' * bool(series.inferred)}in {unit_text(series.unit)}" * bool(
-            series.unit
+    if (unit := "".join(column.units[:1])) and not series.column.role.conversion(unit):
+        cause = f"an SD of {series.quantity} cannot be in {quoted(unit)}"
+        raise columns.table.header_error(
+            cause, "Head it 'sd', and give it in the unit of its value."
         )
-        found.setdefault(series.heading.quantity, []).append(quoted(series.label) + unit)
+    remedy = "Correct it, or leave the cell empty if there was only one tree."
+    columns.table.only(series.rows).require(~(sd <= 0), "the SD is not above 0", remedy)
+    return series.converted(sd, unit)
+
+
+def _ages(columns: Columns) -> tuple[Column, Floats]:
+    """Return the column of ages, and its values in years."""
+    if not (found := columns.all("age")):
+        raise columns.refusal(["an age"])
+    if any(other.heading == found[0].heading for other in found[1:]):
+        cause = f"there are several columns {quoted(found[0].heading)}"
+        raise columns.table.header_error(
+            cause, "Put the tables below each other, with a column 'group'."
+        )
+    columns.use(found[0])
+    age = Measuring(columns, found[0]).read().values
+    return found[0], np.where(missing_codes(age, age < 0), np.nan, age)
+
+
+def _with_ages(columns: Columns, all_series: list[Series], age: Floats) -> list[Series]:
+    """Leave out the values that have no age, and refuse too few, too many or negative ones."""
+    table = columns.table
+    measured = np.isin(np.arange(len(age)), np.concatenate([[], *(s.rows for s in all_series)]))
+    if (ageless := measured & np.isnan(age)).sum() == measured.sum():
+        table.require(~ageless, "no row that has a value has an age", "Give each row its age.")
+    columns.note_rows(np.flatnonzero(ageless).tolist(), "rows that are left out, having no age")
+    remedy = "Give the tree's age, not the date: in years, or under a name like 'age (days)'."
+    table.require(~(measured & ((age < 0) | (age > MAX_YEARS))), "the age is out of range", remedy)
+    kept = [
+        replace(s, rows=s.rows[~ageless[s.rows]], written=s.written[~ageless[s.rows]])
+        for s in all_series
+    ]
+    if not 0 < (count := sum(len(series.rows) for series in kept)) <= MAX_OBSERVATIONS:
+        raise table.header_error(
+            f"this table has {count:,} values", f"Give 1 to {MAX_OBSERVATIONS:,}."
+        )
+    for series in kept:
+        cause = f"the value of {quoted(series.column.heading)} is negative"
+        table.only(series.rows).require(
+            series.written >= 0, cause, "Correct it, or leave the cell empty."
+        )
+    return [series for series in kept if len(series.rows)]
+
+
+def _sources(age: Column, all_series: Sequence[Series]) -> dict[str, str]:
+    """Say, for each quantity, under which headings and in which units it was found."""
+    found = {"age": [f"{quoted(age.heading)}, in {next(iter(age.units), 'yr')}"]}
+    for series in all_series:
+        unit = f", {'taken to be ' * (not series.column.units)}in {series.unit}" * bool(series.unit)
+        found.setdefault(series.quantity, []).append(quoted(series.column.heading) + unit)
     return {quantity: "; ".join(texts) for quantity, texts in found.items()}
 
 
-def _read_values(table: Table, columns: Columns, sd_columns: Mapping[int, int]) -> Grouped:
-    """Read the observations in the order of the rows, or in a wide table, of the columns."""
-    numeric = [columns.age, *columns.of_values(), *sd_columns.values()]
-    numbers = dict(zip(numeric, table.numbers(numeric), strict=True))
-    age = numbers[columns.age] * AGE.sizes[columns.age_unit]
-    numbers |= _without_ageless(table, age, {c: numbers[c] for c in columns.of_values()})
-    found = (_long_table_series if columns.roles else _wide_table_series)(table, columns, numbers)
-    all_series = [series for series in found if len(series.rows)]
-    _require_sound(table, all_series, age)
-    all_series = with_units(table, all_series, age)
-    sds = {
-        owner: (columns.sds[sd_column], numbers[sd_column])
-        for owner, sd_column in sd_columns.items()
-    }
-    rows = np.concatenate([series.rows for series in all_series])
-    order = np.argsort(rows) if columns.roles else np.arange(len(rows))
-    observations = Observations(
-        age[rows[order]],
-        np.concatenate([[series.heading.quantity] * len(series.rows) for series in all_series])[
-            order
-        ].tolist(),
-        np.concatenate([series.values * series.size() for series in all_series])[order],
-        np.concatenate([_sd(table, series, sds.get(series.column)) for series in all_series])[
-            order
-        ],
-    )
-    sources = {"age": f"{quoted(table.header[columns.age])}, in {columns.age_unit}"}
-    return Grouped(observations, rows[order], [], sources | _sources(all_series))
-
-
-def read_groups(path: Named, where: Where = None) -> Grouped:
+def read_groups(path: Named, where: Where = None, choices: Choices = NO_CHOICES) -> Grouped:
     """Read a table's observations, each with its group. Rows with no value are left out."""
-    table = rows_where(with_labels_filled(find_table(path)), where)
-    columns = columns_of(table)
-    sd_columns = _sd_columns(table, columns)
-    found = _read_values(table, columns, sd_columns)
-    used = {columns.age, *columns.roles.values(), *columns.measured, *sd_columns.values()}
-    return replace(found, group=_groups(table, columns, used, found.row))
+    columns = find_table(path, "observed", choices)
+    columns.table = with_labels_filled(columns)
+    columns.choose_rows(where)
+    of_ages, age = _ages(columns)
+    names, value = columns.first("quantity"), columns.first("value")
+    all_series = _long_series(columns, names, value) if names and value else _wide_series(columns)
+    if not all_series and columns.table.rows and not (names and value):
+        raise columns.refusal(["a known quantity"])
+    sds = _sd_columns(columns, [series.column for series in all_series])
+    all_series = with_units(columns, _with_ages(columns, all_series, age), age)
+    rows = np.concatenate([series.rows for series in all_series])
+    order = np.argsort(rows) if names and value else np.arange(len(rows))
+    parts = [
+        (
+            [s.quantity] * len(s.rows),
+            s.converted(s.written),
+            _sd(columns, s, sds.get(s.column.number)),
+        )
+        for s in all_series
+    ]
+    quantity, values, sd = (np.concatenate(part)[order] for part in zip(*parts, strict=True))
+    kept, place = np.unique(rows[order], return_inverse=True)
+    columns.table = table = columns.table.only(kept)
+    groups = groups_of(columns, of_ages.number)
+    columns.account(lambda number: any(cell[:1].isdigit() for cell in table.texts(number)))
+    observations = Observations(age[rows[order]], quantity.tolist(), values, sd)
+    return Grouped(
+        observations, rows[order], [groups[n] for n in place], _sources(of_ages, all_series)
+    )
 
 
-def as_options(group: Group) -> str:
-    """Return the options that choose a group."""
-    return " ".join(f"--where {shlex.quote(f'{name}={label}')}" for name, label in group)
-
-
-def read_observations(path: Named, where: Where = None) -> Observations:
+def read_observations(
+    path: Named, where: Where = None, choices: Choices = NO_CHOICES
+) -> Observations:
     """Read the observations of one species and treatment, or raise an error if there are more."""
-    found = read_groups(path, where)
+    found = read_groups(path, where, choices)
     groups = list(dict.fromkeys(found.group))
     if len(groups) > 1:
         names = " and ".join(quoted(name) for name, _ in groups[0])

@@ -1,15 +1,17 @@
 """`--where COLUMN=VALUE`: choosing the rows of any table by what their cells say."""
 
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
-from lignum.files.messages import listed
-from lignum.files.spreadsheet import Table, is_missing, plain_words
+from lignum.files.choices import columns_called
+from lignum.files.table import Table, is_missing, listed
 from lsys.errors import InputError, nearest, quoted
 from lsys.units import NUMBER
 
 Where = Mapping[str, object] | Sequence[str] | None
+Group = tuple[tuple[str, str], ...]  # each column's name, and the label under it
 
 
 def label_key(text: str) -> str:
@@ -27,6 +29,11 @@ def labels_in(table: Table, column: int) -> list[str]:
     keys = {text: label_key(text) for text in dict.fromkeys(cells)}
     first = {key: text for text, key in reversed(keys.items())}
     return [first[keys[text]] for text in cells]
+
+
+def as_options(group: Iterable[tuple[str, str]]) -> str:
+    """Spell the options that choose a group's rows, as they are typed in a shell."""
+    return " ".join(f"--where {shlex.quote(f'{name}={label}')}" for name, label in group)
 
 
 def conditions(where: Where) -> list[tuple[str, str]]:
@@ -53,14 +60,9 @@ def conditions(where: Where) -> list[tuple[str, str]]:
 
 
 def column_named(table: Table, name: str) -> int:
-    """Return the index of the column that a user names.
-
-    A name may leave out the punctuation of its header, and a unit in brackets.
-    """
-    for key in (label_key, plain_words, lambda text: plain_words(re.split(r"[(\[]", text)[0])):
-        for column, heading in enumerate(table.header):
-            if key(name) and key(heading) == key(name):
-                return column
+    """Return the index of the column that a user names."""
+    if found := columns_called(name, table.header):
+        return found[0]
     remedy = f"{nearest(name, table.header, ' ')} Its columns are {listed(table.header)}."
     cause = f"{table.source.name} has no column {quoted(name)}"
     raise InputError("--where", cause, remedy.strip())

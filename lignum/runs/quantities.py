@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from bridge.stand.stand import Stand
-from lignum.files.observations import OF_A_STAND
+from lignum.files.quantities import OF_A_STAND
 from lignum.runs.run import Run
 from lignum.stands.present_trees import ByTree
 from lignum.stands.tables import Ground, stand_table

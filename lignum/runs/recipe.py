@@ -145,6 +145,7 @@ class Recipe:
     changes: tuple[tuple[int, tuple[str, ...]], ...] = ()
     keep: str = EVERY_STEP
     regenerate: bool = False
+    tags: tuple[str, ...] = ()  # that a tree list gave its trees
 
     def require_weather(self) -> None:
         """Refuse to grow for more years than the weather has."""
@@ -263,6 +264,7 @@ class Recipe:
             "first_year": self.first_year,
             "keep": self.keep,
             **({"regenerate": True} if self.regenerate else {}),
+            **({"tags": list(self.tags)} if self.tags else {}),
             **first,
             "other_species": others,
             "management": self.management and _text_of(self.management),
@@ -291,6 +293,7 @@ class Recipe:
             ),
             keep=checked_keep(record.get("keep", EVERY_STEP)),
             regenerate=bool(record.get("regenerate")),
+            tags=tuple(record.get("tags", ())),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

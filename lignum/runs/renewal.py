@@ -7,7 +7,7 @@ import numpy as np
 from bridge.simulation.regeneration import sets_seed
 from bridge.stand.management import SOW
 from bridge.stand.stand import Stand
-from lignum.files.messages import listed
+from lignum.files.table import listed
 from lignum.runs.recipe import Recipe
 from lignum.stands.tables import Columns
 from lignum_core.regeneration.seedlings import Seedlings

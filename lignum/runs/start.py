@@ -186,7 +186,7 @@ def start_growing(
     (_, *others), of_tree = species_files(places, source)
     kinds = [source, *(in_its_edition(other, stages, printed) for other in others)], of_tree
     mixture = mixture_of(places, checked, overrides, kinds, later=sources_of(new))
-    recipe = replace(plan, members=_members(mixture, weather))
+    recipe = replace(plan, members=_members(mixture, weather), tags=places.tags if places else ())
     require_stages(recipe.processes, recipe.species)
     operations = recipe.operations
     if not planting.start and (site := recipe.judged_fertility(places, mixture.of_tree)):

@@ -26,7 +26,9 @@ def labels_of(stand: Stand, recipe: Recipe) -> Columns:
     if not is_stand(stand):
         return {}
     species = np.array(recipe.names, object)[stand.species]
-    return {"x": stand.column("x"), "y": stand.column("y"), "species": species}
+    labels = {"x": stand.column("x"), "y": stand.column("y"), "species": species}
+    tags = [*recipe.tags, *[""] * (len(stand) - len(recipe.tags))]
+    return labels | ({"tag": np.array(tags, object)} if recipe.tags else {})
 
 
 def with_labels(summary: Columns, labels: Columns) -> Columns:

@@ -1,6 +1,6 @@
 """The component that stands for each architectural model of Hallé and Oldeman."""
 
-from lignum.files.spreadsheet import plain_words
+from lignum.files.table import plain_words
 from lignum.species.trait_table import Row
 from lsys.errors import quoted
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from lignum.files.spreadsheet import plain_words
+from lignum.files.table import plain_words
 from lignum.species.trait_table import Row
 from lsys.errors import quoted
 

@@ -1,6 +1,5 @@
-"""The traits that a table may give: their headings, units, plausible ranges and usual values."""
+"""The traits that a table may give: their units, plausible ranges and usual values."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,30 +29,13 @@ class Expected(NamedTuple):
     high: float
 
 
-class Measure(NamedTuple):
-    """A measure is one way in which tables state a trait.
-
-    `headings` is a pattern, in lower case and without spaces. `sizes` has each unit in terms of the
-    trait's, and the first is that of a heading with none. An `inverse` measure is 1 over the trait.
-    """
-
-    headings: str
-    sizes: Mapping[str, float]
-    inverse: bool = False
-
-    def as_trait(self, value: float, unit: str) -> float:
-        """Convert a value in one of this measure's units to the trait in its file's unit."""
-        scaled = value * self.sizes[unit]
-        return 1 / scaled if self.inverse and scaled else scaled
-
-
 class Trait(NamedTuple):
-    """A trait is a setting of this `section`. Of its `measures`, a table's earliest is read."""
+    """A trait is a setting of this `section`. A table gives it in any of these `roles`."""
 
     section: str
     unit: str
     words: str
-    measures: tuple[Measure, ...]
+    roles: tuple[str, ...]
     needle: Expected
     broad: Expected
 
@@ -62,20 +44,13 @@ class Trait(NamedTuple):
         return self.needle if leaf == "needle" else self.broad
 
 
-_TIMES = {"yr": 1, "months": 1 / 12, "weeks": 7 / 365, "days": 1 / 365}
-_HEIGHTS = {"m": 1, "ft": 0.3048, "cm": 0.01}
-_AREAS = {"m2/kg": 1, "mm2/mg": 1, "cm2/g": 0.1, "m2/g": 1000, "cm2/mg": 100, "mm2/g": 0.001}
-_MASSES_PER_AREA = {"g/m2": 0.001, "kg/m2": 1, "mg/mm2": 1, "mg/cm2": 0.01, "g/cm2": 10}
-_SHARES = {"mg/g": 1, "g/kg": 1, "%": 10, "kg/kg": 1000, "g/g": 1000, "mg/kg": 0.001}
-_DENSITIES = {"kg/m3": 1, "g/cm3": 1000, "mg/mm3": 1000, "t/m3": 1000, "kg/dm3": 1000}
-
 # The ranges and the usual values are chosen, as round figures for temperate and boreal trees.
 TRAITS = {
     "leaf_life": Trait(
         "traits",
         "yr",
         "leaf life",
-        (Measure("(leaf|needle|foliage)(life|lifespan|lifetime|longevity)|lls?", _TIMES),),
+        ("leaf_life",),
         needle=Expected(0.3, 4, 30),
         broad=Expected(0.15, 0.5, 5),
     ),
@@ -83,7 +58,7 @@ TRAITS = {
         "traits",
         "m",
         "leaf length",
-        (Measure("(leaf|needle|blade|lamina)length", {"m": 1, "cm": 0.01, "mm": 0.001}),),
+        ("leaf_length",),
         needle=Expected(0.002, 0.03, 0.5),
         broad=Expected(0.005, 0.08, 1),
     ),
@@ -91,7 +66,7 @@ TRAITS = {
         "traits",
         "",
         "shade tolerance",
-        (Measure("shadetol(erance)?(index|score)?|toleranceofshade", {"": 1}),),
+        ("shade_tolerance",),
         needle=Expected(0.5, 3, 5.5),
         broad=Expected(0.5, 3, 5.5),
     ),
@@ -99,10 +74,7 @@ TRAITS = {
         "traits",
         "m",
         "greatest height",
-        (
-            Measure("(max|maximum|greatest|mature)(plant|tree)?(height|h)|h(eight)?max", _HEIGHTS),
-            Measure("(plant|tree)?height(vegetative)?", _HEIGHTS),
-        ),
+        ("max_height",),
         needle=Expected(2, 40, 130),
         broad=Expected(2, 30, 130),
     ),
@@ -110,10 +82,7 @@ TRAITS = {
         "traits",
         "mg",
         "seed mass",
-        (
-            Measure("seed(dry)?(mass|weight)", {"mg": 1, "g": 1e3, "kg": 1e6}),
-            Measure("(thousand|1000)seeds?(mass|weight)|tsw", {"g": 1, "kg": 1e3}),
-        ),
+        ("seed_mass", "thousand_seed_mass"),
         needle=Expected(0.1, 10, 30_000),
         broad=Expected(0.005, 50, 500_000),
     ),
@@ -121,10 +90,7 @@ TRAITS = {
         "foliage",
         "m2/kg",
         "specific leaf area",
-        (
-            Measure("sla|specific(leaf|needle)?area(sla)?", _AREAS),
-            Measure("lma|leaf(dry)?mass(leaf)?area(lma)?", _MASSES_PER_AREA, inverse=True),
-        ),
+        ("specific_area", "leaf_mass_per_area"),
         needle=Expected(1, 5, 25),
         broad=Expected(2, 15, 70),
     ),
@@ -132,12 +98,7 @@ TRAITS = {
         "foliage",
         "mg/g",
         "leaf nitrogen",
-        (
-            Measure(
-                "(leaf|needle|foliar|foliage)?(n|nitrogen)(content|concentration)?(mass)?|lnc",
-                _SHARES,
-            ),
-        ),
+        ("nitrogen",),
         needle=Expected(4, 13, 35),
         broad=Expected(5, 22, 60),
     ),
@@ -145,11 +106,7 @@ TRAITS = {
         "wood",
         "kg/m3",
         "wood density",
-        (
-            Measure("(wood|stem|basic|stemspecific)density|wd|ssd", _DENSITIES),
-            Measure("(wood)?specificgravity|wsg", {"g/cm3": 1000}),
-            Measure("density", _DENSITIES),
-        ),
+        ("density", "specific_gravity"),
         needle=Expected(200, 420, 900),
         broad=Expected(100, 550, 1400),
     ),
@@ -157,7 +114,7 @@ TRAITS = {
         "hydraulics",
         "MPa",
         "P50",
-        (Measure("(stem|xylem|branch)?(p|psi)50", {"MPa": 1, "kPa": 0.001, "bar": 0.1}),),
+        ("p50",),
         needle=Expected(-19, -3.6, -1),
         broad=Expected(-15, -2.7, -0.3),
     ),

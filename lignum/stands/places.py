@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bridge.stand.plots import REACH, Layout
-from lignum.files.messages import listed, warn
-from lignum.files.spreadsheet import Table
+from lignum.files.table import Table, listed
 from lignum.files.text import Named
+from lignum.files.where import as_options
 from lignum.stands.lists.reading import MAX_TREES, ListOptions, TreeList, read_tree_list
 from lignum.stands.lists.sizes import Sizes
 from lignum_core.arrays import Floats
@@ -28,7 +28,7 @@ class Places:
     """These are the living trees. `species` has each one's name, or nothing for the run's own.
 
     `sizes` has their `dbh`, `height`, `crown_base` and `age`, and the `columns` that gave those.
-    `table` has each tree's row of its file.
+    `table` has each tree's row of its file, and `tags` any label that it has there.
     """
 
     x: Floats
@@ -36,6 +36,7 @@ class Places:
     species: list[str]
     sizes: Sizes
     table: Table | None = None
+    tags: tuple[str, ...] = ()
 
     def row(self, tree: int) -> Place:
         """Return the line of the file that a tree comes from."""
@@ -84,8 +85,9 @@ def _are_overlaid(trees: TreeList) -> bool:
     """Tell whether the plots overlap, and many a tree's nearest neighbour is of another."""
     from scipy.spatial import KDTree
 
-    points = np.column_stack([trees.x, trees.y])
-    plot = np.unique(trees.plot, return_inverse=True)[1]
+    is_placed = np.isfinite(trees.x)
+    points = np.column_stack([trees.x, trees.y])[is_placed]
+    plot = np.unique(trees.plot[is_placed], return_inverse=True)[1]
     low, high = np.full((plot.max() + 1, 2), np.inf), np.full((plot.max() + 1, 2), -np.inf)
     np.minimum.at(low, plot, points)
     np.maximum.at(high, plot, points)
@@ -98,10 +100,11 @@ def _are_overlaid(trees: TreeList) -> bool:
 def overlay_of(trees: TreeList) -> tuple[str, str] | None:
     """Return the cause and the remedy, if the list has plots that cannot be grown as one stand."""
     plots = [trees.plots[number] for number in np.unique(trees.plot).tolist()]
+    names = listed(" ".join(f"{heading}={label}" for heading, label in plot) for plot in plots)
     if len(plots) == 1 or (trees.has_positions and not _are_overlaid(trees)):
         return None
     cause = f"its {len(plots):,} plots would be laid on top of each other"
-    return cause, f"Choose one with --where, from {listed(plots)}."
+    return cause, f"Choose one of {names}, as in {as_options(plots[0])}"
 
 
 def scattered(count: int, size: tuple[float, float], draw: int = 0) -> tuple[Floats, Floats]:
@@ -119,29 +122,23 @@ def scattered(count: int, size: tuple[float, float], draw: int = 0) -> tuple[Flo
 
 
 def listed_places(trees: TreeList, size: tuple[float, float] | None) -> Places:
-    """Return a list's places, and give its warnings.
-
-    Trees with none are scattered over `size` in m.
-    """
-    table = trees.table
-    x = trees.x
-    y = trees.y
-    notes = list(trees.report.notes)
+    """Return a list's places. Trees with none are scattered over `size` in m, or among the others."""
+    table, x, y = trees.table, trees.x.copy(), trees.y.copy()
     if overlay := overlay_of(trees):
         raise table.header_error(*overlay)
-    if not trees.has_positions:
+    corner = (0.0, 0.0)
+    if trees.has_positions:
+        corner = np.nanmin(x), np.nanmin(y)
+        spans = np.nanmax(x) - corner[0], np.nanmax(y) - corner[1]
+        size = spans if min(spans) >= 1 else size and (0.99 * size[0], 0.99 * size[1])
+    if (loose := np.isnan(x)).any():
+        which = f"{loose.sum():,} of the trees" if trees.has_positions else "the trees"
         if size is None:
-            remedy = "Give the size of their plot in metres, as in --plot 20x20."
-            raise table.header_error("these trees have no positions", remedy)
-        x, y = scattered(len(x), size)
-        notes.append(
-            f"the trees have no positions, and are placed over {size[0]:g} by {size[1]:g} m"
-        )
-    if trees.unused:
-        notes.append(f"these columns are not used: {listed(trees.unused)}")
-    for note in notes:
-        warn(table, note)
-    return Places(x, y, trees.species, trees.sizes, table)
+            remedy = "Give the size of their plot in metres, as in --plot 20x20"
+            raise table.header_error(f"{which} have no positions", remedy)
+        x[loose], y[loose] = np.add(scattered(int(loose.sum()), size), np.array(corner)[:, None])
+        table.warn(f"{which} have no positions, and are placed over {size[0]:g} by {size[1]:g} m")
+    return Places(x, y, trees.species, trees.sizes, table, tuple(trees.tags))
 
 
 @dataclass(frozen=True)
@@ -166,8 +163,11 @@ def read_places(siting: Siting, run_species: str) -> Places | None:
     if siting.spacing is not None or siting.grid is not None:
         remedy = "Leave out --spacing and --grid. For endless copies of the stand, add --wrap."
         raise InputError("--stand", "the file already gives the trees' places", remedy)
-    trees = read_tree_list(siting.stand, siting.reading, run_species)
-    return listed_places(trees, None if siting.plot is None else read_pair(siting.plot, "--plot"))
+    size = None if siting.plot is None else read_pair(siting.plot, "--plot")
+    trees = read_tree_list(
+        siting.stand, siting.reading, run_species, size and math.prod(size) / 1e4
+    )
+    return listed_places(trees, size)
 
 
 def places_and_layout(

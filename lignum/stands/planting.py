@@ -20,7 +20,8 @@ from bridge.tree.ages import on_one_clock
 from bridge.tree.state import stage_of, step_of
 from lignum.catalogue import Checked, find_in_folder, load, pinned, reserved_names
 from lignum.editions import in_its_edition
-from lignum.files.messages import listed, warn
+from lignum.files.choices import NO_CHOICES, Choices
+from lignum.files.table import listed
 from lignum.files.text import Named
 from lignum.stands.inventory.settling import settled
 from lignum.stands.inventory.starting import Inventory, can_start_grown
@@ -152,6 +153,7 @@ class Start(NamedTuple):
 
     path: Named
     units: str | None = None
+    choices: Choices = NO_CHOICES
 
 
 def warn_of_seedlings(places: Places | None, mixture: Mixture, start: Start | None) -> None:
@@ -163,7 +165,7 @@ def warn_of_seedlings(places: Places | None, mixture: Mixture, start: Start | No
         begin = "those of --from" if start else "seedlings"
         columns = listed(places.sizes.columns.values())
         remedy = "; only species for whole lives start at their measured sizes" * (not start)
-        warn(places.table, f"{trees} begin as {begin}, whatever they have under {columns}{remedy}")
+        places.table.warn(f"{trees} begin as {begin}, whatever they have under {columns}{remedy}")
 
 
 def _foliated(start: Start, species: list[Species]) -> list[LString]:

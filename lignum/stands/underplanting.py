@@ -14,7 +14,7 @@ from bridge.stand.nursery import due, unplanted
 from bridge.stand.stand import NewTree, Stand
 from bridge.tree.ages import has_individual_age
 from lignum.catalogue import find_in_folder, is_builtin
-from lignum.files.messages import listed, warn
+from lignum.files.table import listed
 from lignum.files.text import is_file
 from lignum.stands.lists.reading import MAX_TREES, ListOptions, read_tree_list
 from lignum.stands.management_file import planting_lines, sown_species
@@ -69,7 +69,7 @@ def _listed(line: Place, years: tuple[int, ...], path: Path, run_source: Source)
         else Places(trees.x, trees.y, trees.species, trees.sizes, trees.table)
     )
     if columns := listed(trees.sizes.columns.values()):
-        warn(trees.table, f"seedlings are planted, whatever the rows have under {columns}")
+        trees.table.warn(f"seedlings are planted, whatever the rows have under {columns}")
     sources, kinds = species_files(places, run_source)
     present, kinds = np.unique(kinds, return_inverse=True)
     spots = (places.x, places.y) if trees.has_positions else None

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lignum.files.spreadsheet import Table, is_missing, read_table
-from lignum.files.text import Named, decode, read_bytes
+from lignum.files.finding import find_table
+from lignum.files.table import Table, is_missing
+from lignum.files.text import Named
 from lignum.files.where import Where, rows_where
 from lignum.studies.folder import RESULTS, stored_record
 from lignum_core.arrays import Floats
@@ -63,13 +64,10 @@ def read_results(file: Named, where: Where) -> pd.DataFrame:
     """Read the rows `where` of a sweep's table, also after a spreadsheet has saved it."""
     import pandas as pd
 
-    source = decode(read_bytes(file, "table of a sweep"), os.fspath(file))
-    if not (table := read_table(source, lambda names: {"seed", "error"} <= set(names))):
-        raise InputError(source.line(1), "this is no table of a sweep", "Run `lignum sweep` again.")
+    columns = find_table(file, "results")
+    table = rows_where(columns.table, where)
     names = list(table.header)
-    table = rows_where(table, where)
-    seed = names.index("seed")
-    error = names.index("error")
+    seed, error = (columns.all(role)[-1].number for role in ("seed", "error"))
     varied = {names[n]: _varied(table, n) for n in range(seed + 1)}
     measured = _measured(table, [n for n in range(seed + 1, len(names)) if n != error])
     errors = [None if is_missing(text) else text for text in table.texts(error)]

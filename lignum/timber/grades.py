@@ -1,7 +1,6 @@
 """The rules by which logs are cut and graded, and the table in which a user gives others."""
 
 import math
-import os
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -9,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lignum.files.messages import warn
-from lignum.files.observed_table import with_units_row
-from lignum.files.spreadsheet import Table, is_missing, plain_words, read_table
-from lignum.files.text import Named, read_bytes
-from lignum.files.workbook import texts_in
+from lignum.files.choices import NO_CHOICES, Choices
+from lignum.files.columns import Columns
+from lignum.files.finding import find_table
+from lignum.files.measuring import values_of
+from lignum.files.table import is_missing, plain_words
+from lignum.files.text import Named
 from lsys.errors import InputError, quoted
 
 MAX_RULES = 200
@@ -44,88 +44,43 @@ USUAL_GRADES = (  # our own, in the manner of the European classes for round woo
     Grade("pulp", 3, 0.06),
     Grade("pulp", 2, 0.06),
 )
-_LENGTHS = {"m": 1, "cm": 0.01, "mm": 0.001}
-_SHARES = {"percent": 0.01, "share": 1}
-_UNITS: dict[str, tuple[dict[str, float], float, float]] = {  # with the least and the most
-    "length": (_LENGTHS, SHORTEST, LONGEST),
-    **dict.fromkeys(
-        ("top_diameter", "thickest_knot", "thickest_dead_knot"), (_LENGTHS, 0, THICKEST)
-    ),
-    "dead_knots": ({"per_m": 1}, 0, 1000),
-    **dict.fromkeys(("clear", "rot"), (_SHARES, 0, 1)),
-}
-_HEADINGS = {
-    f"{name}_{unit}": (name, size)
-    for name, (units, _, _) in _UNITS.items()
-    for unit, size in units.items()
-}
-_EXAMPLE = "grade, length_m, top_diameter_cm, thickest_knot_cm"
-_REMEDY = (
-    f"Use {_EXAMPLE}, thickest_dead_knot_cm, dead_knots_per_m, clear_percent or rot_percent. "
-    "Sizes may be in m, cm or mm, and a table holds for all species."
-)
-_MEANT_AS_A_LIMIT = re.compile(r"knot|diam|length|clear|species|(^|_)(rot|m|cm|mm|percent)(_|$)")
+_MEANT_AS_A_LIMIT = re.compile(r"knot|diam|length|clear|species|\b(rot|m|cm|mm|percent)\b")
 
 
-def _spelt(heading: str) -> str:
-    """Return a heading like `Top diameter (cm)` as top_diameter_cm."""
-    words = plain_words(re.sub(r"\(?1?/ ?m\)?$", " per m", heading.replace("%", " percent")))
-    return "_".join(dict.fromkeys(words.split()))  # a row of units may repeat the heading's
+def _require_known_limits(columns: Columns) -> None:
+    """Refuse a column that seems to be meant as a limit, but is not read as one."""
+    for heading in (columns.table.header[number] for number in columns.unused()):
+        words = plain_words(heading)
+        if match := columns.kind.match(heading):
+            raise columns.table.header_error(
+                f"there are two columns for {match.role.name}", "Remove one."
+            )
+        if get_close_matches(words, columns.kind.role) or _MEANT_AS_A_LIMIT.search(words):
+            raise columns.table.header_error(
+                f"the heading {quoted(heading)} is not known", columns.kind.example
+            )
 
 
-def _is_header(cells: list[str]) -> bool:
-    names = [_spelt(cell) for cell in cells]
-    return "grade" in names and any(name.startswith("length") for name in names)
-
-
-def _columns(table: Table) -> dict[str, tuple[int, float]]:
-    """Return the column of each limit with the size of its unit, or refuse the header."""
-    found: dict[str, tuple[int, float]] = {}
-    for column, heading in enumerate(map(_spelt, table.header)):
-        if not heading and (column == 0 or not any(table.texts(column))):
-            continue  # the rows' numbers, or padding
-        if heading != "grade" and heading not in _HEADINGS:
-            cause = f"the heading {quoted(table.header[column])} is not known"
-            if get_close_matches(heading, _HEADINGS) or _MEANT_AS_A_LIMIT.search(heading):
-                raise table.header_error(cause, _REMEDY)
-            warn(table, f"{cause}, and its column is not used")
-            continue
-        name, size = _HEADINGS.get(heading, (heading, 1))
-        if name in found:
-            raise table.header_error(f"there are two columns for {name}", "Remove one.")
-        found[name] = column, size
-    return found
-
-
-def _grades_in(table: Table) -> list[Grade]:
-    columns = _columns(table)
-    names = table.texts(columns.pop("grade")[0])
+def read_grades(file: Named, choices: Choices = NO_CHOICES) -> list[Grade]:
+    """Read a table with a row for each grade and length, the best first."""
+    columns = find_table(file, "grades", choices)
+    table = columns.table
+    table.require_whole()
+    if len(table.rows) > MAX_RULES:
+        raise table.error(MAX_RULES, f"a table may have {MAX_RULES} grades", "Give fewer.")
+    if not (of_grades := columns.first("grade")) or not columns.first("length"):
+        raise columns.refusal(list(columns.kind.needs))
+    columns.use(of_grades)
+    names = table.texts(of_grades.number)
     table.require(~np.array([*map(is_missing, names)]), "this row has no grade")
-    limits = {}
-    numbers = table.numbers([column for column, _ in columns.values()])
-    for (name, (column, size)), values in zip(columns.items(), numbers, strict=True):
-        _, least, most = _UNITS[name]
-        limits[name] = values * size
-        cause = f"{quoted(table.header[column])} is not from {least / size:g} to {most / size:g}"
-        table.require(~((limits[name] < least) | (limits[name] > most)), cause, "Check its unit.")
+    limits = {n: values_of(columns, n, needed=False) for n in Grade._fields[1:] if columns.first(n)}
+    _require_known_limits(columns)
     table.require(~np.isnan(limits["length"]), "this row has no length")
+    columns.account()
     return [
         Grade(grade, **{n: float(of[row]) for n, of in limits.items() if not np.isnan(of[row])})
         for row, grade in enumerate(names)
     ]
-
-
-def read_grades(file: Named) -> list[Grade]:
-    """Read a table with a row for each grade and length, the best first."""
-    sheets = texts_in(read_bytes(file, "table of grades"), os.fspath(file))
-    if not (table := next(filter(None, (read_table(sheet, _is_header) for sheet in sheets)), None)):
-        remedy = f"Give a row for each grade and length, under headings such as:\n{_EXAMPLE}"
-        raise InputError(sheets[0].line(1), "no line here names a grade and a length", remedy)
-    table = with_units_row(table)
-    table.require_whole()
-    if len(table.rows) > MAX_RULES:
-        raise table.error(MAX_RULES, f"a table may have {MAX_RULES} grades", "Give fewer.")
-    return _grades_in(table)
 
 
 def require_metres(option: str, value: float, least: float, most: float) -> float:

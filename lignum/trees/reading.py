@@ -1,7 +1,10 @@
 """Recognising a tree file by its content."""
 
 import os
+from functools import partial
 
+from lignum.files.choices import NO_CHOICES, Choices
+from lignum.files.finding import not_found
 from lignum.files.matlab import is_matlab
 from lignum.files.text import Named, read_bytes
 from lignum.files.workbook import texts_in
@@ -10,22 +13,36 @@ from lignum.trees.formats import cylinders, lignum_xml, mtg, treeqsm, treeqsm_ma
 from lignum.trees.skeleton import Skeleton
 from lsys.errors import InputError
 
-_READERS = (lignum_xml.read, mtg.read, cylinders.read, treetools.read, treeqsm.read)
 
+def find_skeleton(path: Named, units: str | None, choices: Choices = NO_CHOICES) -> Skeleton | None:
+    """Read the trees in a file, or None if it has none of the formats.
 
-def find_skeleton(path: Named, units: str | None) -> Skeleton | None:
-    """Read the trees in a file, or None if it has none of the formats."""
+    With `choices` of columns, it must be a table of cylinders.
+    """
     data = read_bytes(path, "tree file")
     name = os.fspath(path)
     stated = read_units(units)
-    if is_matlab(data):
+    if is_matlab(data) and not choices:
         return treeqsm_mat.read(data, name, stated)
-    found = (read(source, stated) for source in texts_in(data, name) for read in _READERS)
-    return next((skeleton for skeleton in found if skeleton is not None), None)
+    sheets = texts_in(data, name)
+    readers = (
+        lignum_xml.read,
+        mtg.read,
+        partial(cylinders.read, choices=choices),
+        treetools.read,
+        treeqsm.read,
+    )
+    found = (
+        read(sheet, stated) for sheet in sheets for read in (readers[2:3] if choices else readers)
+    )
+    skeleton = next((skeleton for skeleton in found if skeleton is not None), None)
+    if skeleton is None and choices:
+        raise not_found(sheets, "cylinders", choices)
+    return skeleton
 
 
-def read_skeleton(path: Named, units: str | None) -> Skeleton:
-    if (skeleton := find_skeleton(path, units)) is not None:
+def read_skeleton(path: Named, units: str | None, choices: Choices = NO_CHOICES) -> Skeleton:
+    if (skeleton := find_skeleton(path, units, choices)) is not None:
         return skeleton
     raise no_tree(path)
 
@@ -34,5 +51,6 @@ def no_tree(path: Named) -> InputError:
     """Return the error for a file that has none of the formats."""
     cause = "found no tree in this file" if read_bytes(path, "tree file") else "the file is empty"
     remedy = "Give a printed L-string, LIGNUM XML, an MTG, a file of TreeQSM or treetools, or a\n"
-    remedy += "table with the columns id, parent, x, y, z, dx, dy, dz, length_m and radius_m."
+    remedy += "table with the columns id, parent, x, y, z, dx, dy, dz, length_m and radius_m.\n"
+    remedy += "Other headings are named as in --column parent=HEADING."
     return InputError(f"{os.fspath(path)}:1:1", cause, remedy)

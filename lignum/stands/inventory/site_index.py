@@ -6,7 +6,6 @@ import numpy as np
 
 from bridge.species.species import Species
 from bridge.stand.plots import Rows
-from lignum.files.messages import warn
 from lignum.stands.inventory.starting import can_start_grown
 from lignum.stands.inventory.templates import Life, Seasons
 from lignum.stands.places import Places
@@ -85,5 +84,5 @@ def judged_fertility(
     text = f"{FERTILITY} is judged to be {fertility:g}, from {height:.1f} m at age {age:.0f}"
     if abs(misfit) > 2.5 * _TOLERANCE:
         text += f"; none gives that height here, and this gives {height * np.exp(misfit):.1f} m"
-    warn(places.table, text)
+    places.table.warn(text)
     return (f"{FERTILITY}={fertility:g}",)

@@ -10,7 +10,6 @@ from bridge.stand.individuals import individual
 from bridge.stand.plots import Layout, plots_of
 from bridge.tree.ages import HEAD_START, at_step, with_head_starts
 from bridge.tree.nitrogen import as_new_to_its_soil
-from lignum.files.messages import warn
 from lignum.stands.inventory.heights import with_estimates
 from lignum.stands.inventory.measuring import resized_as_measured
 from lignum.stands.inventory.templates import SPACINGS, Seasons, Template, Templates
@@ -131,4 +130,4 @@ class Inventory:
         lines = ", ".join(str(table.lines[tree]) for tree in trees[:_MOST_LINES].tolist())
         where = f" (line{'s' * (len(trees) > 1)} {lines}{', ...' * (len(trees) > _MOST_LINES)})"
         some = where * (len(trees) < len(self.height))
-        warn(table, f"{text} for {len(trees):,} of {len(self.height):,} trees{some}")
+        table.warn(f"{text} for {len(trees):,} of {len(self.height):,} trees{some}")

@@ -1,37 +1,22 @@
 """The measured sizes and ages of a list's stems, and the units that they are written in."""
 
+import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from lignum.files.headings import Heading, age_of, heading_of
-from lignum.files.messages import listed
-from lignum.files.observed_table import one_unit
-from lignum.files.quantities import AGE
-from lignum.files.spreadsheet import Table, is_missing
-from lignum.files.workbook import MAX_COLUMNS
-from lignum.stands.lists.breast_height import breast_height_of, with_usual_height
-from lignum.stands.lists.columns import ListReport, compact, is_fia, name_in
-from lignum.stands.lists.units import METRES
-from lignum_core.arrays import Flags, Floats
+from lignum.files.columns import Column, Columns
+from lignum.files.measuring import missing_codes, stated_unit, written_in
+from lignum.files.table import listed, words_of
+from lignum_core.arrays import Flags, Floats, Indices
 from lignum_core.structure.measures import BREAST_HEIGHT
 from lsys.errors import quoted
 
 SIZES = ("dbh", "height", "crown_base", "age")
-_OF_QUANTITY = {"dbh_m": "dbh", "height_m": "height", "crown_base_m": "crown_base"}
-_OF_QUANTITY |= {"crown_ratio": "crown_ratio", "age": "age"}
-_SYNONYMS = {  # of tree lists alone, and the usual name of each
-    "th|actualht|h ?(?:tot|total|tree|max)|(?:max|top) height|height (?:total|max)": "total ht",
-    "h ?base|h ?bc|h cb|hc|htlc|ht ?lcb|hlcb": "crown base",
-    "height start crown|crown start|kronenansatz": "crown base",
-    "circ|circonference|umfang|cap|gbh": "girth",
-    "durchmesser|diametre|diametro|lapimitta|dbh ?(?:field|meas|tls)": "diameter",
-    "cr": "crown ratio",
-    "totage": "age",
-}
-_YEAR = r" ?(?<!\d)((?:19|20)\d\d)\b"
+US_BREAST_HEIGHT = 1.37  # m; 4.5 ft, as in the Forest Inventory and Analysis
+_AS_DIAMETER = {"girth": 1 / math.pi, "radius": 2}
 _SYSTEMS = {  # the units of dbh and height that go together, and how unusual each pair is
     ("cm", "m"): 0.0,
     ("mm", "m"): 0.2,
@@ -43,14 +28,11 @@ _SYSTEMS = {  # the units of dbh and height that go together, and how unusual ea
     ("cm", "dm"): 0.9,
 }
 _THINNEST, _THICKEST, _TALLEST = 0.004, 2.5, 100  # m
-_SLENDERNESS = 80  # a usual height over dbh
-_MISSING_CODES = (999, 999.9, 9999, 9999.9, 99999)
+_SLENDERNESS = 30, 80, 170  # height over dbh: the usual one, between the ends of what is usual
 
 
 class Sizes(NamedTuple):
-    """Sizes are in m and years, and NaN where unknown.
-
-    `columns` has the heading of each that is known.
+    """Sizes are in m and years, and NaN where unknown. `columns` has the heading of each.
 
     The `dbh` was measured at `breast_height` above the ground.
     """
@@ -67,185 +49,178 @@ class Sizes(NamedTuple):
         dbh, height, crown_base, age = np.full((len(SIZES), trees), np.nan)
         return cls(dbh, height, crown_base, age, {})
 
-    def only(self, trees: Flags) -> "Sizes":
+    def only(self, trees: Flags | Indices) -> "Sizes":
         dbh, height, crown_base, age = (values[trees] for values in self[:4])
         return Sizes(dbh, height, crown_base, age, self.columns, self.breast_height)
 
 
-def size_heading(text: str, *, has_dbh: bool = True) -> Heading | None:
-    """Return the size that a heading names, if any.
+class _Measured(NamedTuple):
+    """This is a column of sizes, with its numbers as written, and its unit if it states one."""
 
-    CBH is the crown base height beside a dbh, and otherwise the circumference.
+    column: Column
+    written: Floats
+    unit: str
 
-    Of headings that have a year, as `dbh 2015` has, the latest ranks first.
+    def converted(self, unit: str) -> Floats:
+        conversion = self.column.role.conversion(unit)
+        assert conversion is not None
+        return conversion(self.written) * _AS_DIAMETER.get(self.column.role.name, 1)
+
+    def is_imperial(self, unit: str) -> bool:
+        return self.column.role.conversion(unit) in map(self.column.role.conversion, ("in", "ft"))
+
+
+def _measured(columns: Columns, candidates: list[Column]) -> _Measured | None:
+    """Read the first column that has any value. Zero, a negative number and nines are none."""
+    for column in candidates:
+        written, unread = written_in(columns, column, strict=False)
+        written[written < 0 if column.role.name == "crown_base" else written <= 0] = np.nan
+        written[is_code := missing_codes(written)] = np.nan
+        is_radius = column.role.name == "radius" and not column.units  # in m, or else of a plot
+        if np.isfinite(written).any() and not (is_radius and np.nanmedian(written) > 0.6):
+            columns.notes += unread
+            text = f"codes under {quoted(column.heading)} that count as missing"
+            columns.note_rows(np.flatnonzero(is_code).tolist(), text)
+            return _Measured(column, written, "m" if is_radius else stated_unit(columns, column))
+    return None
+
+
+def _all_measured(columns: Columns) -> dict[str, _Measured]:
+    """Find each size. CBH is the crown base height beside a dbh, and otherwise the girth."""
+    roles = {name: columns.all(name) for name in (*SIZES, "crown_ratio")}
+    if not roles["dbh"] and "girth" not in columns.named:
+        girths = [column for column in roles["crown_base"] if column.stem == "cbh"]
+        roles["crown_base"] = [column for column in roles["crown_base"] if column not in girths]
+        roles["dbh"] = [columns.as_role(column.number, "girth") for column in girths]
+    roles["dbh"] += columns.all("girth", "radius")
+    return {name: found for name, of in roles.items() if (found := _measured(columns, of))}
+
+
+def _misfit(found: Mapping[str, _Measured], units: Mapping[str, str]) -> tuple[int, float]:
+    """Return in how many ways sizes in these units are unlike any trees', and their slenderness."""
+    size = {name: found[name].converted(unit) for name, unit in units.items()}
+    thick, tall = (size[n][np.isfinite(size[n])] if n in size else np.empty(0) for n in SIZES[:2])
+    odd: list[bool | np.bool_] = []
+    if len(thick):
+        odd += [not _THINNEST <= np.median(thick) <= 1, np.quantile(thick, 0.98) > _THICKEST]
+    if len(tall):
+        odd += [np.median(tall) > _TALLEST / 2 or np.quantile(tall, 0.98) > _TALLEST]
+        odd += [len(thick) > 0 and np.median(tall) < BREAST_HEIGHT]
+    slender = size["height"] / size["dbh"] if len(size) == 2 else np.empty(0)
+    return int(np.sum(odd)), float(np.nanmedian(slender)) if np.isfinite(
+        slender
+    ).any() else _SLENDERNESS[1]
+
+
+def _ranked_units(found: Mapping[str, _Measured], known: Mapping[str, str]) -> list[dict[str, str]]:
+    """Return the units that dbh and height may have beside the `known` ones, the likeliest first."""
+    fits = []
+    for system, unusual in _SYSTEMS.items():
+        usual = {name: unit for name, unit in zip(SIZES, system, strict=False) if name in found}
+        units = usual | {name: unit for name, unit in known.items() if unit}
+        mixed = any(found[n].is_imperial(units[n]) != (system[0] == "in") for n in units)
+        odd, slenderness = _misfit(found, units)
+        fits.append(
+            (10 * odd + abs(math.log(slenderness / _SLENDERNESS[1])) + unusual + mixed, units)
+        )
+    return [units for _, units in sorted(fits, key=lambda fit: fit[0])]
+
+
+def _test_units(columns: Columns, found: Mapping[str, _Measured], units: dict[str, str]) -> None:
+    """Warn of sizes that are unlike a tree's, and refuse those that no tree can have."""
+
+    def is_usual(units: Mapping[str, str]) -> bool:
+        odd, slenderness = _misfit(found, units)
+        is_young = (
+            "height" in units and np.nanmedian(found["height"].converted(units["height"])) < 8
+        )
+        return not odd and _SLENDERNESS[0] <= slenderness <= _SLENDERNESS[2] * (
+            3 if is_young else 1
+        )
+
+    if is_usual(units):
+        return
+    changes = [{name: unit} for name in units for unit in columns.kind.role[name].rare]
+    changes = [change for change in changes if is_usual(units | change)] or _ranked_units(
+        found, {}
+    )[:1]
+    changes.sort(
+        key=lambda change: abs(math.log(_misfit(found, units | change)[1] / _SLENDERNESS[1]))
+    )
+    options = (" ".join(columns.option(found[n].column, u) for n, u in c.items()) for c in changes)
+    cause = f"the sizes under {listed(found[name].column.heading for name in units)} are unlike a tree's"
+    advice = f"if a unit is wrong, say {' or '.join(options)}"
+    largest = {"dbh": 2 * _THICKEST, "height": 1.3 * _TALLEST}
+    for name, unit in units.items():
+        if np.nanmedian(found[name].converted(unit)) > largest[name]:
+            raise columns.table.header_error(cause, f"Correct them, or {advice}")
+    columns.notes.append(f"{cause}; {advice}")
+
+
+def _units(columns: Columns, found: Mapping[str, _Measured]) -> dict[str, str]:
+    """Return the units of dbh and height: as stated, as their source has them, or the likeliest.
+
+    ForestGEO measures stems from 10 mm, so none is under 10 in mm.
     """
-    words = with_usual_height(name_in(text))
-    year = re.search(_YEAR, words)
-    words = re.sub(r"^cbh\b", "crown base" if has_dbh else "girth", re.sub(_YEAR, "", words))
-    for pattern, usual in _SYNONYMS.items():
-        words = re.sub(rf"^(?:{pattern})\b", usual, words)
-    age = age_of(words)
-    heading = age if age and age.rank < 2 else heading_of(words)
-    if words in ("radius", "radius m", "stem radius", "stem radius m"):
-        heading = Heading("dbh_m", ("m",), rank=9, factor=2)
-    if not heading or heading.quantity not in _OF_QUANTITY:
-        return None
-    rank = heading.rank + (1 - int(year[1]) / 1e4 if year else 0) / 10
-    return heading._replace(quantity=_OF_QUANTITY[heading.quantity], rank=rank)
+    source = columns.source
+    known = {name: found[name].unit for name in SIZES[:2] if name in found}
+    bare = [name for name, unit in known.items() if not unit]
+    known |= {name: source.units[name][0] for name in bare if len(source.units.get(name, ())) == 1}
+    if bare == [*known] == ["dbh"]:
+        thin = (found["dbh"].written < source.habits.get("thinnest_mm", np.inf)).sum()
+        known["dbh"] = known["dbh"] or "mm" * bool(
+            thin <= 0.02 * np.isfinite(found["dbh"].written).sum()
+        )
+    ranked = _ranked_units(found, known)
+    custom = {name: known[name] or next(iter(source.units.get(name, ())), "") for name in known}
+    is_customary = custom in ranked and (len(custom) == 1 or _misfit(found, custom)[1] > 35)
+    units = custom if is_customary and not _misfit(found, custom)[0] else ranked[0]
+    if bare and "is_certain" not in source.habits:
+        which = " and ".join(
+            f"{quoted(found[n].column.heading)} in {_spelt(units[n])}" for n in bare
+        )
+        options = " ".join(columns.option(found[name].column, "UNIT") for name in bare)
+        columns.notes.append(f"with no unit given, it takes {which}; {options} says otherwise")
+    _test_units(columns, found, units)
+    return units
 
 
 def _spelt(unit: str) -> str:
     return "inches" if unit == "in" else unit
 
 
-def _values(table: Table, column: int, quantity: str) -> Floats:
-    """Return a column's numbers.
-
-    Zero, a negative number and a row of nines stand for a missing value.
-    """
-    values = table.numbers([column], strict=False)[0]
-    is_code = np.isin(values, _MISSING_CODES)
-    is_code &= values > 2 * np.fmax.reduce(values[~is_code], initial=0)
-    return np.where(
-        is_code | (values < 0 if quantity == "crown_base" else values <= 0), np.nan, values
-    )
+def _breast_height(dbh: _Measured, unit: str) -> float:
+    """Return the height in m that a dbh's heading names, or else that which goes with its unit."""
+    words = words_of(dbh.column.heading)
+    is_us = re.search(r"(?<!\d)(?:1 ?37|4 5 ?(?:ft|feet))(?!\d)", words)
+    is_metric = re.search(r"(?<!\d)1 ?30?(?!\d)", words)
+    return US_BREAST_HEIGHT if is_us or (dbh.is_imperial(unit) and not is_metric) else BREAST_HEIGHT
 
 
-def _measured(table: Table) -> dict[str, tuple[int, Heading, Floats]]:
-    """Return, for each quantity, the column with the plainest name that has any value."""
-    header = table.header[:MAX_COLUMNS]
-    has_dbh = any(size and size.quantity == "dbh" for size in map(size_heading, header))
-    headings = [(size_heading(name, has_dbh=has_dbh), n) for n, name in enumerate(header)]
-    found: dict[str, tuple[int, Heading, Floats]] = {}
-    for _, column, heading in sorted((size.rank, n, size) for size, n in headings if size):
-        if heading.quantity not in found:
-            values = _values(table, column, heading.quantity)
-            if np.isfinite(values).any() and not (
-                heading.factor == 2 and np.nanmedian(values) > 0.6
-            ):
-                found[heading.quantity] = column, one_unit(table, header[column], heading), values
-    return found
-
-
-def _misfit(dbh: Floats, height: Floats) -> float:
-    """Return how far from any tree these sizes in m are. Either may be all NaN."""
-    thick = dbh[np.isfinite(dbh)]
-    tall = height[np.isfinite(height)]
-    impossible = []
-    if len(thick):
-        impossible.append(not _THINNEST <= np.median(thick) <= _THICKEST / 2.5)
-        impossible.append(bool(np.quantile(thick, 0.98) > _THICKEST))
-    if len(tall):
-        impossible.append(
-            bool(np.median(tall) > _TALLEST / 2 or np.quantile(tall, 0.98) > _TALLEST)
-        )
-        impossible.append(bool(len(thick) and np.median(tall) < BREAST_HEIGHT))
-    slender = (height / dbh)[np.isfinite(height / dbh)]
-    unusual = abs(np.log(np.median(slender) / _SLENDERNESS)) if len(slender) else 0
-    return float(10 * sum(impossible) + unusual)
-
-
-def _likeliest_units(given: Sequence[str], dbh: Floats, height: Floats) -> tuple[str, str]:
-    """Return the likeliest units of dbh and height.
-
-    `given` has those that are known, or empty texts.
-    """
-    fits = []
-    for usual, unusual in _SYSTEMS.items():
-        of_dbh, of_height = (known or other for known, other in zip(given, usual, strict=True))
-        mixed = (of_dbh in ("in", "ft")) != (usual[0] == "in") or (
-            (of_height in ("in", "ft")) != (usual[1] == "ft")
-        )
-        misfit = _misfit(dbh * METRES[of_dbh], height * METRES[of_height])
-        fits.append((misfit + unusual + mixed, (of_dbh, of_height)))
-    return min(fits)[1]
-
-
-def _customary_units(table: Table, dbh: Floats, height: Floats) -> dict[str, str]:
-    """Return the units of a known network's tables.
-
-    FIA has inches and feet. ForestGEO measures stems from 10 mm, so none is under 10 in mm.
-    """
-    if is_fia(table):
-        return {"dbh": "in", "height": "ft"}
-    names = set(map(compact, table.header[:MAX_COLUMNS]))
-    is_forestgeo = names & {"gx", "px"} and names & {"quadrat", "quadratname", "stemid", "dfstatus"}
-    if is_forestgeo and np.isnan(height).all() and not (dbh < 10).mean() > 0.02:
-        return {"dbh": "mm"}
-    return {}
-
-
-def _units(
-    table: Table,
-    found: dict[str, tuple[int, Heading, Floats]],
-    stated: Mapping[str, str],
-    report: ListReport,
-) -> dict[str, str]:
-    """Return the units of dbh and height: as stated, as in the headings, or as is likeliest."""
-    names = ("dbh", "height")
-    nothing = np.full(len(table.rows), np.nan)
-    dbh, height = (found[n][2] * found[n][1].factor if n in found else nothing for n in names)
-    given = {name: "".join(found[name][1].units) for name in names if name in found}
-    given |= {name: stated[name] for name in given if name in stated}
-    customary = _customary_units(table, dbh, height)
-    known = [given.get(name) or customary.get(name, "") for name in names]
-    units = dict(zip(names, _likeliest_units(known, dbh, height), strict=True))
-    if taken := [name for name in given if not given[name] and not is_fia(table)]:
-        which = " and ".join(
-            f"{quoted(table.header[found[n][0]])} in {_spelt(units[n])}" for n in taken
-        )
-        option = ",".join(f"{name}=UNIT" for name in taken)
-        report.notes.append(
-            f"with no unit given, it takes {which}; --units {option} says otherwise"
-        )
-    if _misfit(dbh * METRES[units["dbh"]], height * METRES[units["height"]]) > 1.5:
-        headings = listed(table.header[found[name][0]] for name in given)
-        report.notes.append(f"the sizes under {headings} are unlike a tree's; check their units")
-    return units
-
-
-def _note_unread(table: Table, column: int, report: ListReport) -> None:
-    """Note the cells of a column that are neither numbers nor missing."""
-    values = table.numbers([column], strict=False)[0]
-    cells = table.texts(column)
-    if rows := [
-        row for row in np.flatnonzero(np.isnan(values)).tolist() if not is_missing(cells[row])
-    ]:
-        report.notes.append(
-            f"{quoted(cells[rows[0]])} under {quoted(table.header[column])} on line "
-            f"{table.lines[rows[0]]} is no number; {len(rows):,} such are taken as unknown"
-        )
-
-
-def read_sizes(table: Table, stated: Mapping[str, str], report: ListReport) -> Sizes:
+def read_sizes(columns: Columns) -> Sizes:
     """Read the sizes of each row. A crown base is in the height's unit, unless it has its own."""
-    found = _measured(table)
-    units = _units(table, found, stated, report) | {"age": AGE.unit}
-    units["crown_base"] = units["height"]
-    read = dict(zip(SIZES, Sizes.unknown(len(table.rows))[:4], strict=True))
+    found = _all_measured(columns)
+    units = _units(columns, found)
+    units |= {"age": "yr", "crown_base": units.get("height", "m")}
+    read = dict(zip(SIZES, Sizes.unknown(len(columns.table.rows))[:4], strict=True))
     ratio = found.pop("crown_ratio", None)
-    for name, (column, heading, values) in found.items():
-        unit = units[name] if name in ("dbh", "height") else "".join(heading.units) or units[name]
-        read[name] = values * heading.factor * (AGE.sizes if name == "age" else METRES)[unit]
-        what = "girth" if heading.factor < 1 else "radius" if heading.factor > 1 else name
-        report.use(table, column, f"{what.replace('_', ' ')} in {_spelt(unit)}")
-        _note_unread(table, column, report)
-    columns = {name: table.header[found[name][0]] for name in SIZES if name in found}
+    for name, (column, _, unit) in found.items():
+        read[name] = found[name].converted(unit or units[name])
+        columns.use(column, f"{column.role.words} in {_spelt(unit or units[name])}")
     if ratio and "height" in found and "crown_base" not in found:
-        share = ratio[2] / (100 if np.nanmax(ratio[2]) > 1 else 1)
+        share = ratio.written / (100 if np.nanmax(ratio.written) > 1 else 1)
         read["crown_base"] = np.where(share <= 1, read["height"] * (1 - share), np.nan)
-        columns["crown_base"] = table.header[ratio[0]]
-        report.use(table, ratio[0], "crown ratio")
-    if (too_high := read["crown_base"] > read["height"]).any():
-        read["crown_base"][too_high] = np.nan
-        line = table.lines[int(too_high.argmax())]
-        text = f"{too_high.sum():,} crown bases above the tree's top are taken as unknown"
-        report.notes.append(f"{text}, the first on line {line}")
-    breast_height = (
-        breast_height_of(columns["dbh"], units["dbh"]) if "dbh" in columns else BREAST_HEIGHT
+        found["crown_base"] = ratio
+        columns.use(ratio.column)
+    too_high = np.flatnonzero(read["crown_base"] > read["height"])
+    read["crown_base"][too_high] = np.nan
+    columns.note_rows(
+        too_high.tolist(), "crown bases above the tree's top, which are taken as unknown"
     )
+    breast_height = _breast_height(found["dbh"], units["dbh"]) if "dbh" in found else BREAST_HEIGHT
     if breast_height != BREAST_HEIGHT:
-        report.uses[columns["dbh"]] += f" at {breast_height} m"
+        columns.uses[found["dbh"].column.number] += f" at {breast_height} m"
+    headings = {name: found[name].column.heading for name in SIZES if name in found}
     return Sizes(
-        read["dbh"], read["height"], read["crown_base"], read["age"], columns, breast_height
+        read["dbh"], read["height"], read["crown_base"], read["age"], headings, breast_height
     )

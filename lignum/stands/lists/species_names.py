@@ -16,10 +16,9 @@ from lignum.catalogue import (
     is_builtin,
     reserved_names,
 )
-from lignum.files.messages import listed
-from lignum.files.spreadsheet import Table, is_missing, plain_words
+from lignum.files.columns import Columns
+from lignum.files.table import Table, is_missing, listed, plain_words
 from lignum.files.where import label_key
-from lignum.stands.lists.columns import ListReport, columns_for, compact
 from lsys.errors import InputError, quoted
 
 SpeciesAs = Mapping[str, object] | Sequence[str] | None
@@ -130,37 +129,41 @@ def without_a_species(names: Sequence[str], table: Table) -> list[str]:
     ]
 
 
-def _note_other_heading(table: Table, report: ListReport) -> None:
+def _note_other_heading(columns: Columns) -> None:
     """Note a column that names species under a heading that does not say so."""
     known = set(map(plain_words, builtin_names()))
-    for column, name in enumerate(table.header[:1000]):
-        cells = set(map(plain_words, {row[column] for row in table.rows[:1000]}))
+    for number in columns.unused()[:1000] if "species" not in columns.named else ():
+        cells = set(map(plain_words, {row[number] for row in columns.table.rows[:1000]}))
         if cells & known or any(cell.endswith(" lsys") for cell in cells):
-            text = f"the column {quoted(name)} is not used; head it 'species' to grow what it names"
-            report.notes.append(text)
+            column = columns.as_role(number, "species")
+            text = f"the column {quoted(column.heading)} is not used"
+            columns.notes.append(f"{text}; to grow what it names, say {columns.option(column)}")
 
 
-def read_species(
-    table: Table, species_as: SpeciesAs, run_species: str, report: ListReport
-) -> list[str]:
+def read_species(columns: Columns, species_as: SpeciesAs, run_species: str) -> list[str]:
     """Read each row's species.
 
     It is a built-in or a file where one fits, empty for the `run_species`, or else as written.
     """
-    columns = columns_for(table, "species") + columns_for(table, "genus")[:1]
-    headings = [compact(table.header[column]) for column in columns]
+    table = columns.table
+    naming = columns.all("species") + columns.all("genus")[:1]
+    headings = [
+        plain_words(column.heading.partition(" (")[0]).replace(" ", "") for column in naming
+    ]
     said = meanings(species_as)
     if len(set(headings)) < len(headings):
-        raise table.header_error("two columns name the species", "Keep one.")
-    for column in columns:
-        report.use(table, column, "species")
-    if not columns:
-        _note_other_heading(table, report)
-    rows = [tuple(row[column] for column in columns) for row in table.rows]
+        raise table.header_error(
+            "two columns name the species", f"Say which, as in {columns.option(naming[0])}"
+        )
+    for column in naming:
+        columns.use(column, "species")
+    if not naming:
+        _note_other_heading(columns)
+    rows = [tuple(row[column.number] for column in naming) for row in table.rows]
     names = {cells: _names(cells, headings) for cells in set(rows)}
     written = {label_key(name) for of_row in names.values() for name in of_row} | {EVERY_OTHER}
     if absent := [code for code in said if label_key(code) not in written]:
-        report.notes.append(f"--species-as names {listed(absent)}, which no living tree has")
+        columns.notes.append(f"--species-as names {listed(absent)}, which no living tree has")
     means = {label_key(c): s for c, s in said.items()}
     folder = Path(table.source.name).parent
     species = {}

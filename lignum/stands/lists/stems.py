@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lignum.files.spreadsheet import Table, is_missing
-from lignum.stands.lists.columns import ListReport, columns_for
+from lignum.files.columns import Columns
+from lignum.files.table import is_missing
 from lignum.stands.lists.living import keys_of
 from lignum.stands.lists.sizes import Sizes
 from lignum_core.arrays import Floats, Indices
@@ -21,22 +21,21 @@ def spots_of(x: Floats, y: Floats) -> list[complex]:
 
 
 def first_stems(
-    table: Table,
+    columns: Columns,
     plots: Indices,
     places: tuple[Floats, Floats],
     species: list[str],
-    report: ListReport,
 ) -> Indices:
     """Return, for each row, the first row of its tree.
 
     Rows of one tree's number are its stems if they share a spot, or if the list numbers the stems.
     In a list with no numbers, they are those of one species on one spot.
     """
-    tree, stem, subplot = (columns_for(table, role)[:1] for role in ("tree", "stem", "subplot"))
-    for columns, use in ((tree, "tree"), (stem, "stem")):
-        for column in columns:
-            report.use(table, column, use)
-    numbers = table.texts(tree[0]) if tree else [""] * len(table.rows)
+    table = columns.table
+    tree, stem, subplot = (columns.all(role)[:1] for role in ("tree", "stem", "subplot"))
+    for column in (*tree, *stem):
+        columns.use(column)
+    numbers = table.texts(tree[0].number) if tree else [""] * len(table.rows)
     points = (places[0] + 1j * places[1]).tolist()
     spots = spots_of(*places)
     subplots = keys_of(table, subplot if np.isnan(places[0]).all() else [])
@@ -48,6 +47,8 @@ def first_stems(
             first[row] = row if abs(points[row] - points[other]) > _ONE_STOOL else other
         elif not math.isnan(abs(points[row])):
             first[row] = seen.setdefault((plot, spots[row], number, species[row]), row)
+    further = np.flatnonzero(first != np.arange(len(first))).tolist()
+    columns.note_rows(further, "rows that are taken as further stems of a tree")
     return first
 
 

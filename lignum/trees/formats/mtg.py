@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lignum.files.spreadsheet import Table, split_cells
+from lignum.files.cells import split_cells
+from lignum.files.table import Table
 from lignum.trees.checking import (
     METRES,
     USUAL_SLENDERNESS,

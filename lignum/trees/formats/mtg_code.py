@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lignum.files.spreadsheet import Table
+from lignum.files.table import Table
 from lignum.trees.checking import MAX_SEGMENTS
 from lsys.errors import quoted
 

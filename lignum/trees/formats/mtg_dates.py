@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from lignum.files.spreadsheet import Table
+from lignum.files.table import Table
 from lignum.trees.checking import note
 from lignum.trees.formats.mtg_code import Entity
 from lignum_core.arrays import Floats

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 
-from lignum.files.spreadsheet import all_numbers, bare_table
+from lignum.files.cells import all_numbers, bare_table
 from lignum.trees.checking import METRES, Origin, Units, assume, checked, orders_of, rows_of
 from lignum.trees.skeleton import Skeleton, directions
 from lignum_core.arrays import Floats, Indices

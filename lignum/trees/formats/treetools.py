@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lignum.files.spreadsheet import MAX_LINES_ABOVE_HEADER, split_cells
+from lignum.files.cells import MAX_LINES_ABOVE_HEADER, split_cells
 from lignum.files.workbook import MAX_COLUMNS
 from lignum.trees.checking import METRES, Origin, Units, checked, note, orders_of
 from lignum.trees.skeleton import Skeleton, directions

@@ -36,7 +36,7 @@ def test_weather_and_stands_as_frames(here):
         for weather in (WEATHER, "weather.csv")
     ]
     assert swept[0].equals(swept[1])
-    with pytest.raises(lignum.InputError, match=r"^<stand>:1:1: found no columns named x and y"):
+    with pytest.raises(lignum.InputError, match=r"^<stand>:1:1: the trees have no positions"):
         lignum.run("sapling", 1, stand=HEIGHTS)
 
 

@@ -45,8 +45,8 @@ def test_a_leaf_under_another(command, here):
     [
         (TWO_LEAVES.replace("0.5", "50"), "2:1: filling"),
         (TWO_LEAVES.replace("0,0,2", "0,0,0"), "3:1: the normal has no direction"),
-        (TWO_LEAVES.replace("0.25", ""), "3:1: a value is missing"),
-        (TWO_LEAVES.replace("0,0,1.001", "#DIV/0!,0,1"), "3:1: .* is no number"),
+        (TWO_LEAVES.replace("0.25", ""), "3:1: transmission is missing"),
+        (TWO_LEAVES.replace("0,0,1.001", "#DIV/0!,0,1"), "3:1: x is missing"),
         (TWO_LEAVES.replace("filling", "fill"), "1:1: found no tree, and no table"),
     ],
 )

@@ -5,8 +5,7 @@ import re
 import pytest
 
 import lignum
-from lignum.climate.names import meaning_of
-from lignum.climate.units import to_flux
+from lignum.files.roles import kind
 from tests.lignum.climate.made_up import (
     PHOTONS,
     assert_holds,
@@ -36,7 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
     ],
 )
 def test_units_of_a_half_hour(unit, watts):
-    assert to_flux(unit, 1800, photons=False) == pytest.approx(watts)
+    assert kind("weather").role["radiation"].conversion(unit)(1, 1800) == pytest.approx(watts)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +64,8 @@ def test_units_of_a_half_hour(unit, watts):
     ],
 )
 def test_lookalike_columns_are_not_taken(name):
-    assert meaning_of(name) is None
+    found = kind("weather").match(name)
+    assert found is None or found.role.name == "dew_point"
 
 
 @pytest.mark.parametrize(
@@ -201,7 +201,7 @@ def test_a_position_written_as_a_pair(here, title):
 @pytest.mark.parametrize(
     ("text", "line", "lacking"),
     [
-        (hourly("Date and hour,Air temp at mast,Solar thing,T in C\n", "{t},20,{w},1"), 1, "time"),
+        (hourly("Date and hour,Air temp at mast,Solar thing,T in C\n", "{n},20,{w},1"), 1, "time"),
         (daily("The date, temp and radiation\n\ndate;temp;light\n", "{d};16;15"), 3, "radiation"),
         (
             daily("Our date and temp and radiation\ndate,warmth,srad\n", "{d},16,15"),
@@ -211,7 +211,7 @@ def test_a_position_written_as_a_pair(here, title):
         (
             hourly("doy,hour,a,b,c,d,e,f\n", "{t:%j,%H},20,{w},1,1,1,1"),
             1,
-            "temperature or radiation",
+            "temperature",
         ),
     ],
     ids=range(4),

@@ -38,7 +38,7 @@ def test_wet_days_are_a_markov_chain():
     expected = [DRAWS[0] < 0.4]
     for draw in DRAWS[1:]:
         expected.append(draw < 0.75 * 0.4 + 0.25 * expected[-1])
-    assert normals._wet_days(DRAWS, np.full(len(DRAWS), 0.4)).tolist() == expected
+    assert normals.wet_days(DRAWS, np.full(len(DRAWS), 0.4)).tolist() == expected
 
 
 def test_each_day_has_its_mean_humidity():

@@ -368,4 +368,4 @@ def test_an_excel_sheet_among_others(here):
 def test_the_command(command, here):
     (here / "w.WTH").write_text(DAILY["DSSAT"])
     assert json.loads(command("weather", "w.WTH", "--json").stdout)["mean_par_mol_day"] is None
-    assert "SRAD (MJ/m2/d)" in command("weather", "w.WTH").stdout
+    assert "SRAD, in MJ/m2/d" in command("weather", "w.WTH").stdout

@@ -174,8 +174,8 @@ def test_settings_name_columns_and_units(here):
     ("name", "value", "words"),
     [
         ("rain (buckets)", 1, "cannot read 'buckets' as its unit"),
-        ("RH", 640, "'640' under 'RH' on line 2 is out of range"),
-        ("pressure (kPa)", 983, "out of range in kPa; --set weather.pressure_unit"),
+        ("RH", 6400, "'6400' under 'RH' is out of range"),
+        ("pressure (kPa)", 983, "say --column pressure=pressure:hPa"),
         ("wind", "calm", "'calm' under 'wind' on line 2 is no number"),
         ("wind", 0, "nothing but zeros"),
         ("co2", '"1,234"', ""),

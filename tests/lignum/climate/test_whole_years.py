@@ -187,7 +187,7 @@ def test_a_flaw_names_its_column(column, rows, value):
 
 
 def test_unusable_rain_is_not_taken_for_none():
-    with pytest.raises(lignum.InputError, match="'-3' under 'precipitation_mm' on line 2"):
+    with pytest.raises(lignum.InputError, match="'-3' under 'precipitation_mm' is out of range"):
         said_and_made(choose_weather, table(precipitation_mm=-3))
 
 

@@ -113,8 +113,8 @@ def test_units_wherever_they_stand(here, text):
 @pytest.mark.parametrize(
     ("text", "expected", "words"),
     [
-        ("age,H,D13\n30,15,16", {"height_m": 15, "dbh_m": 0.16}, "'H' in m, 'D13' in cm"),
-        ("age,ht,dbh\n30,1500,160", {"height_m": 15, "dbh_m": 0.16}, "'ht' in cm, 'dbh' in mm"),
+        ("age,H,D13\n30,15,16", {"height_m": 15, "dbh_m": 0.16}, "'D13' in cm"),
+        ("age,ht,dbh\n30,1500,160", {"height_m": 15, "dbh_m": 0.16}, "'ht' in cm"),
         ("age,height,dbh\n30,15,0.16", {"height_m": 15, "dbh_m": 0.16}, "'dbh' in m"),
         ("age,dbh\n60,24", {"dbh_m": 0.24}, "'dbh' in cm"),
         ("age,height\n20,0.4", {"height_m": 0.4}, "'height' in m"),
@@ -149,7 +149,7 @@ def test_a_stated_unit_is_kept_but_doubted():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("age,dbh\n4,12", "'dbh' has no unit, and it could be in cm or mm.*'dbh \\(mm\\)'"),
+        ("age,dbh\n4,12", "'dbh' has no unit, and it could be in cm or mm.*dbh_m=dbh:mm"),
         ("age,height\n1,5\n2,10\n3,15", "'height' has no unit, and it could be in m or cm"),
         ("age,height\n15,41\n20,52\n25,61", "'height' has no unit, and its values suit none"),
         ("age,height,dbh (in)\n20,30,6", "'height' has no unit, and it could be in m or ft"),
@@ -164,7 +164,7 @@ def test_a_stated_unit_is_kept_but_doubted():
         ("age top height\n2 3", "fewer cells than the header"),
         ("age,height,age,height\n2,3,4,5", "several columns 'age'"),
         ("age,height\n,3", "no row that has a value has an age"),
-        ("age,height\n2,-9999", ":2:1: the value of 'height' is negative"),
+        ("age,height\n2,-3", ":2:1: the value of 'height' is negative"),
         ("age,height", "0 values"),
         ("", "empty"),
     ],
@@ -176,7 +176,7 @@ def test_refusals_name_the_cause(text, words):
 
 def test_rows_with_no_age_are_counted():
     assert read(text := "age,height (m)\n2,1\n,9\n4,2\nNA,9") == {"age": 3, "height_m": 1.5}
-    assert "2 rows have no age, and are left out; the first is line 3" in said(text)
+    assert "having no age: 2, the first on line 3" in said(text)
 
 
 TRIAL = """Species,N treatment,block,age,height (m)

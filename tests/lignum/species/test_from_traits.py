@@ -82,7 +82,7 @@ def test_headings_give_units(old, heading, cell, line):
         (fir(architecture="Attims' model"), "use rauh", "rauh, as the nearest to 'Attims"),
         (fir("leaf"), "use needles", "the name is a conifer's"),
         (fir(bark="grey", notes=""), "use needles", "not used: 'bark', 'notes'"),
-        (fir("leaf_n_kg_kg", **{"N (g/m2)": 2}), "nitrogen = 13 ", "its unit is none of mg/g"),
+        (fir("leaf_n_kg_kg", **{"N (g/m2)": 2}), "nitrogen = 13 ", "its unit is none like mg/g"),
     ],
 )
 def test_what_is_assumed_is_said(table, line, warning):

@@ -98,10 +98,10 @@ def test_a_species_file_is_found_beside_the_stand_file_and_its_name_stays_text(h
         ("x,y,species\n0,0,algae\n", r"stand.csv:2:.*plain grammar"),
         ("x,y\n0,0\n1,\n", r"stand.csv:3:.*missing"),
         ("x,y\n0,0\n1,east\n", r"stand.csv:3:.*no number"),
-        ("x (deg),y (deg)\n0,0\n", r"stand.csv:1:.*unit"),
+        ("x (deg),y (deg)\n0,0\n", r"stand.csv:1:.*'x .deg.'"),
         ("x,y\n-92.76701,39.01702\n-92.76702,39.01702\n", "not degrees"),
         ("x,y\n", "no trees follow"),
-        ("", "no columns"),
+        ("", "empty"),
     ],
 )
 def test_a_mistake_in_a_stand_file_names_its_row(grow, table, message):

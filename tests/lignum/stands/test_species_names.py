@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import lignum
-from lignum.files.spreadsheet import plain_words
+from lignum.files.table import plain_words
 from lignum.stands.lists import species_names
 
 

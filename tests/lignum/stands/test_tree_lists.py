@@ -88,7 +88,7 @@ def test_the_options_settle_what_a_list_leaves_open(here, command):
     assert found["mean_dbh_m"] == pytest.approx(0.575)
     said = command("stand", "list.csv")
     assert "'hom'" in said.stdout.partition("not used")[2]
-    assert all(words in said.stderr for words in ("--where", "--units dbh=", "dead", "stems"))
+    assert all(words in said.stderr for words in ("--where", "--column dbh=", "dead", "stems"))
 
 
 def test_places_carry_the_sizes_and_their_columns(here):

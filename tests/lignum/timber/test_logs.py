@@ -132,7 +132,7 @@ def test_a_table_of_grades_is_read_as_a_spreadsheet_saves_it(tmp_path):
     ("text", "message"),
     [
         ("grade,length_m,top_diameter\nA,4,20", "top_diameter_"),
-        ("grade,length_m,top_diameter_m\nA,4,20", "not from 0 to 2"),
+        ("grade,length_m,top_diameter_m\nA,4,20", "say --column top_diameter=top_diameter_m:cm"),
         ("grade,length_m,Max knot (mm)\nA,4,10", "thickest_knot_cm"),
         ("grade,length_m,species\nA,4,birch", "all species"),
         ("grade,length_m,length_cm\nA,4,400", "two columns"),

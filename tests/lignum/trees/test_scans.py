@@ -286,5 +286,5 @@ def test_units_are_given_only_to_the_columns_that_have_none(here):
 def test_a_row_of_units_may_repeat_the_headers_but_not_contradict_them(here):
     text = table("x,y,z,dx,dy,dz,length_cm,radius_mm\n,m,m,m,,,,cm,mm", 1, 100, 1000)
     assert info(here, text) == pytest.approx(TREE)
-    with pytest.raises(lignum.InputError, match="cannot read the units"):
+    with pytest.raises(lignum.InputError, match="has two units, m and cm"):
         info(here, text.replace(",cm,mm", ",m,mm"))

@@ -91,7 +91,7 @@ def test_what_the_conditions_lack_comes_from_the_species():
 def test_mistakes():
     with pytest.raises(lignum.InputError, match="no column tleaf_c"):
         lignum.gas_exchange(pd.DataFrame(LEAF, [0]).drop(columns="tleaf_c"))
-    with pytest.raises(lignum.InputError, match="tleaf_c is not from -50 to 60"):
+    with pytest.raises(lignum.InputError, match="say --column tleaf_c=tleaf_c:K"):
         leaves(tleaf_c=[298.0])
     with pytest.raises(lignum.InputError, match="vpd_kpa is missing"):
         leaves(vpd_kpa=[1.0, np.nan])

@@ -7,21 +7,16 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lignum.climate.columns import every_named_column
-from lignum.climate.formats import Found, position
-from lignum.climate.names import meaning_of
 from lignum.climate.record import Station
-from lignum.climate.times import has_time
-from lignum.climate.vendor import Vendor
-from lignum.climate.vendors import STANDARD_NAMES, vendor_of
-from lignum.files.spreadsheet import Table, plain_words
+from lignum.files.choices import Choices
+from lignum.files.columns import Columns
+from lignum.files.roles import kind
+from lignum.files.table import Table, plain_words
 from lignum.files.text import MAX_BYTES
-from lignum_core.site import Weather
 from lsys.errors import InputError, Source
 
 if TYPE_CHECKING:
@@ -59,11 +54,9 @@ def _netcdf_files(data: bytes, name: str) -> list[bytes]:
 
 def _position_names(dataset: xr.Dataset) -> list[str]:
     """Return the names of the variables of latitude and longitude, if there are both."""
-    meanings = {name: meaning_of(str(name).removeprefix("nav_")) for name in dataset.variables}
-    roles = {meaning.role: str(name) for name, meaning in meanings.items() if meaning}
-    return (
-        [roles["latitude"], roles["longitude"]] if {"latitude", "longitude"} <= set(roles) else []
-    )
+    matches = {str(name): kind("weather").match(str(name)) for name in dataset.variables}
+    roles = {match.role.name: name for name, match in matches.items() if match}
+    return [roles["latitude"], roles["longitude"]] if {"latitude", "longitude"} <= {*roles} else []
 
 
 def _at_one_point(dataset: xr.Dataset, time: str, name: str, site: Station) -> xr.Dataset:
@@ -115,10 +108,10 @@ def _texts(variable: xr.DataArray) -> list[str]:
     return [" ".join(text.split()) for text in values.astype(str).tolist()]
 
 
-def _header(variable: xr.DataArray) -> str:
-    """Return a variable's name, with its unit in brackets if it has one."""
+def _header(variable: xr.DataArray, name: object) -> str:
+    """Return a name with a variable's unit in brackets if it has one."""
     unit = " ".join(re.sub(r"[()\[\]]", " ", str(variable.attrs.get("units", ""))).split())
-    return f"{variable.name} ({unit})" if unit.strip("-") else str(variable.name)
+    return f"{name} ({unit})" if unit.strip("-") else str(name)
 
 
 def _series(dataset: xr.Dataset, time: str) -> Iterator[xr.DataArray]:
@@ -136,70 +129,44 @@ def _series(dataset: xr.Dataset, time: str) -> Iterator[xr.DataArray]:
             yield variable
 
 
-def _with_standard_names(vendor: Vendor, variables: dict[str, xr.DataArray]) -> Vendor:
-    """Teach the vendor the roles that no variable has by name, from the CF standard names."""
-    meanings = {header: vendor.meaning(header) for header in variables}
-    filled = {meaning.role for meaning in meanings.values() if meaning and not meaning.is_loose}
-    roles = {
-        plain_words(str(variable.name)): STANDARD_NAMES.get(
-            str(variable.attrs.get("standard_name")), ""
-        )
-        for header, variable in variables.items()
-        if not (meaning := meanings[header]) or meaning.is_loose
-    }
-    added = {name: role for name, role in roles.items() if role and role not in filled}
-    return replace(vendor, columns={**vendor.columns, **added})
-
-
-def _station(dataset: xr.Dataset, source: Source) -> Station:
-    """Read the position from the variables, or else from the file's attributes."""
-    values: list[Any] = [
-        dataset[coordinate].values.flat[0] for coordinate in _position_names(dataset)
-    ]
-    attributes = {m.role: v for k, v in dataset.attrs.items() if (m := meaning_of(str(k)))}
-    values = values or [attributes.get(role, "nan") for role in ("latitude", "longitude")]
-    try:
-        north, east = (round(float(value), 5) for value in values)
-    except (TypeError, ValueError):
-        return Station()
-    return position(north, east, source, 1)
-
-
-def _as_table(dataset: xr.Dataset, name: str, settings: Weather, site: Station) -> Found:
-    """Turn a dataset into a table of text, with the header on line 1 and a line for each time."""
+def _as_table(dataset: xr.Dataset, name: str, choices: Choices, site: Station) -> Columns:
+    """Turn a dataset into a table of text, under a line with its position and its header."""
     dates = _time_variable(dataset)
     longest = max(dataset.sizes, key=dataset.sizes.__getitem__, default="")
     time = str(dataset[dates].dims[0] if dates else longest)
     if dataset.sizes.get(time, 0) > MAX_TIMES:
         raise InputError(name, f"the file has over {MAX_TIMES:,} times", "Give fewer years.")
     dataset = _at_one_point(dataset, time, name, site)
+    if dates == time and dataset[time].dtype.kind == "O":
+        dataset = dataset.convert_calendar("standard", time, align_on="year", use_cftime=True)
     variables = {"timestamp": dataset[dates]} if dates else {}
-    variables |= {
-        _header(variable): variable for variable in _series(dataset, time) if variable.name != dates
-    }
-    vendor = _with_standard_names(vendor_of("", list(variables)), variables)
-    roles = {meaning.role for meaning in map(vendor.meaning, variables) if meaning}
-    if not has_time(roles - {"clock"}) and not settings.time_column:
+    variables |= {_header(v, v.name): v for v in _series(dataset, time) if v.name != dates}
+    header, weather = list(variables), kind("weather")
+    aliases = [_header(v, v.attrs.get("standard_name", "")) for v in variables.values()]
+    above = "\n".join(plain_words(str(v.attrs.get("long_name"))) for v in variables.values())
+    draft = Table(Source(name, "\n"), header, 2, [], [], ",")
+    columns = Columns(draft, weather, choices, weather.source_of(above, header), aliases)
+    wanted = {column.number: column.role.name for column in columns.all(*weather.role)}
+    if "time" in columns.lacking({*wanted.values()} - {"clock"}):
         remedy = "Give its time a unit such as 'seconds since 2001-01-01'."
         raise InputError(name, "the file has no dates", remedy)
-    named = {
-        part.casefold()
-        for column in every_named_column(settings).values()
-        for part in column.split("+")
-    }
-    kept = {
-        header: _texts(variable)
-        for header, variable in variables.items()
-        if vendor.meaning(header) or {header.casefold(), str(variable.name).casefold()} & named
-    }
-    rows = list(zip(*kept.values(), strict=True))
-    source = Source(name, "\n".join(map(", ".join, [tuple(kept), *rows])))
-    table = Table(source, list(kept), 1, rows, range(2, len(rows) + 2), ",")
-    station = replace(_station(dataset, source), zone=vendor.zone, stamps=vendor.stamps)
-    return Found("NetCDF", table, station, vendor, list(variables))
+    blank = [""] * dataset.sizes[time]
+    cells = (_texts(v) if n in wanted else blank for n, v in enumerate(variables.values()))
+    rows = list(zip(*cells, strict=True))
+    place = {
+        axis: dataset[axis].values.flat[0] for axis in _position_names(dataset)
+    } or dataset.attrs
+    title = " ".join(
+        f"{match.role.name} {str(value).strip()[:12]}"
+        for key, value in place.items()
+        if (match := weather.match(str(key))) and match.role.name.endswith("itude")
+    )
+    source = Source(name, "\n".join([title, *map(", ".join, [header, *rows])]))
+    columns.table = Table(source, header, 2, rows, range(3, len(rows) + 3), ",")
+    return columns
 
 
-def find(data: bytes, name: str, settings: Weather, site: Station) -> Found | None:
+def find(data: bytes, name: str, choices: Choices, site: Station) -> Columns | None:
     """Return the table of a NetCDF file at the site, or None if the data are not such a file."""
     if not (parts := _netcdf_files(data, name)):
         return None
@@ -220,7 +187,7 @@ def find(data: bytes, name: str, settings: Weather, site: Station) -> Found | No
             whole = (
                 xr.merge([first, *others], join="outer", compat="no_conflicts") if others else first
             )
-            return _as_table(whole, name, settings, site)
+            return _as_table(whole, name, choices, site)
     except InputError:
         raise
     except Exception as error:  # the libraries raise a dozen kinds for a damaged file
