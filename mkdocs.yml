@@ -69,6 +69,7 @@ nav:
       - settings.md
       - fields.md
       - processes.md
+      - tables.md
       - weather.md
       - sites.md
       - stands.md

@@ -25,6 +25,7 @@ import rays
 import stands
 import start
 import studies
+import tables
 import tree
 import water
 import whole_lives
@@ -77,6 +78,7 @@ PARTS: Parts = BESIDE_THE_BASELINE | {
     "photosynthesis": (lambda: photosynthesis.rows(shared(), yardstick()), ["≥ 10"]),
     "sizes": (stands.sizes, ["≤ 1.3"] * 4),
     "studies": (studies.rows, ["≥ 1.7", "≤ 1.2"]),
+    "tables": (tables.rows, ["≤ 1.3"] * 6),
     "start": (start.against_imports, ["≤ 3", "≤ 6"]),
 }
 GROUPS = {"baseline": list(BESIDE_THE_BASELINE)}

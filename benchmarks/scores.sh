@@ -11,7 +11,7 @@ score() {
 
 score lignum validate --out runs/validation
 if [ -d "$shared/scores" ]; then
-    for cases in language files stands; do
+    for cases in language dialects components files stands tables; do
         score python "$shared/scores/cases.py" "$shared/data/cases/$cases"
     done
     score python "$shared/scores/flux.py"

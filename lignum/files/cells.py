@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from lignum.files.table import Table, is_missing
+from lignum.files.table import Table, is_missing, plain_words
 from lignum.files.units import is_unit
 from lsys.errors import InputError, Source
 
@@ -16,7 +16,7 @@ NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d")  # as a number or a date begins
 _MAX_LINES_IN_A_CELL = 20
 _NUMBER_OR_GAP = re.compile(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?|[Nn][Aa][Nn]?")
 _BETWEEN_SPACES = re.compile(r"(?:[(\[][^()\[\]]{0,40}[)\]]|\S)+")
-_COMMENT = re.compile(r"```|[!*](?!\d)|#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but #N/A is a cell
+_COMMENT = re.compile(r"```|#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but #N/A is a cell
 _TOTAL = re.compile(r"(?i)(totals?|sum|mean|average):?")
 
 
@@ -98,7 +98,16 @@ def table_under(
         if len(cells) != width or not cells[0][:1].isdecimal() or cells == names:  # few rows
             cells = split_cells(line, separator, stamps=True) if len(cells) > width else cells
             repeats += [number] * (cells == names)
-            if not any(cells) or cells == names or _COMMENT.match(cells[0]):
+            if (
+                not any(cells)
+                or cells == names
+                or (separator == " " and cells[0][:1] in ("!", "*"))
+            ):
+                continue
+            if _COMMENT.match(cells[0]):
+                margins += [(number, tuple(cells))] * (
+                    len(cells) == width and has_number(cells[1:])
+                )
                 continue
             filled = len(cells) if has_number(cells) else 0
             if filled and any(cells[width:]):
@@ -118,6 +127,12 @@ def table_under(
     return _with_units_in_headings(_trimmed(table, widths))
 
 
+def _with_unit(heading: str, unit: str) -> str:
+    """Put a unit after a heading, unless there is none or the heading already ends with it."""
+    is_repeated = plain_words(heading).endswith(f" {plain_words(unit)}")
+    return heading if is_missing(unit) or is_repeated else f"{heading} ({unit})"
+
+
 def _trimmed(table: Table, widths: list[int]) -> Table:
     """Cut off the rows with no number, whose `widths` are 0, at either end.
 
@@ -129,7 +144,7 @@ def _trimmed(table: Table, widths: list[int]) -> Table:
     header = list(table.header)
     first, last = numeric[0], numeric[-1]
     for column, unit in enumerate(table.rows[0] if first else ()):
-        header[column] += f" ({unit.strip('()[]')})" * (not is_missing(unit.strip("()[]")))
+        header[column] = _with_unit(header[column], unit.strip("()[]"))
     for column, statistic in enumerate(table.rows[1] if first > 1 else ()):
         header[column] += f" {statistic}" * (statistic.lower() in ("min", "max", "std"))
     ends_early = last > first and widths[last] < min(widths[row] for row in numeric[:-1])
@@ -145,7 +160,7 @@ def _with_units_in_headings(table: Table) -> Table:
     for column, cells in enumerate(zip(*table.rows[:20], strict=True)):
         first = next((cell for cell in cells if not is_missing(cell)), "")
         if found := re.fullmatch(r"[-+]?[\d.,]+ ?(mm|cm|m|ft|in)", first[:40]):
-            header[column] += f" ({found[1]})"
+            header[column] = _with_unit(header[column], found[1])
             endings[column] = re.compile(rf"(?<=\d) ?{found[1]}$")
     rows = [
         tuple(endings[n].sub("", cell) if n in endings else cell for n, cell in enumerate(row))

@@ -54,6 +54,7 @@ SUMMARY = Table(
         "mother": "The tree that bore its seed; -1 if it was planted, or sown by a plan.",
         "seed_kgc": "The part of `shed_kgc` that went to seed, with `--regenerate`.",
         "x, y, species": "In a stand, the tree's place in metres and its species.",
+        "tag": "The number or tag that a tree list gave the tree, if it has such a column.",
     },
 )
 CARBON = Table(

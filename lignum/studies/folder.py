@@ -42,6 +42,7 @@ _OF_THE_STAND = (
     "grid",
     "plot",
     "wrap",
+    "column",
     "regenerate",
 )
 _DESIGN = "design-{}.json"
@@ -86,7 +87,7 @@ def _stand_record(files: Files, base: Trial) -> dict[str, object]:
         pair_text(siting.grid, "--grid"),
         pair_text(siting.plot, "--plot"),
         siting.wrap,
-        *map(str, reading.column.given),
+        list(map(str, reading.column.given)),
         base.regenerate,
     )
     return {name: value or None for name, value in zip(_OF_THE_STAND, given, strict=True)}
