@@ -128,7 +128,7 @@ def _by_rays(
     of_trees: tuple[Named | None, str | None, Mapping[str, Choices]],
     threads: int,
 ) -> pd.DataFrame:
-    """Return the light of each leaf or shoot. `of_trees` are a file's species, units and columns."""
+    """Return the light of each leaf or shoot. `of_trees` says how to read a file."""
     if radiation is not None and not 0 <= radiation < 1e100:
         raise InputError("--radiation", f"{radiation} is out of range", "Give 0 or more.")
     organs, settings = _scene(run_or_file(scene, "scene"), *of_trees)

@@ -18,7 +18,7 @@ _WARMEST_HOUR = 2.5  # after solar noon
 
 
 def _daily_ranges(record: Record) -> Floats:
-    """Return the range of temperature on each row's day, or NaN if a part of that day is missing."""
+    """Return the range of temperature on each row's day, or NaN if that day has gaps."""
     day = np.unique(np.floor(record.time), return_inverse=True)[1]
     low, high = np.full((2, day.max() + 1), np.nan)
     np.fmin.at(low, day, record.temperature)
@@ -32,8 +32,8 @@ def with_estimated_light(
 ) -> Record:
     """Add shortwave to a record, at a latitude in degrees, or raise an error if nothing tells it.
 
-    Its share of the light above the air is a + b n/N with n of N possible hours of sunshine, or else
-    k √(Tmax - Tmin), at most that of a clear sky (Allen et al. 1998, eqs 35 and 50).
+    Its share of the light above the air is a + b n/N with n of N possible hours of sunshine, or
+    else k √(Tmax - Tmin), at most that of a clear sky (Allen et al. 1998, eqs 35 and 50).
     """
     middle = record.time + record.seconds / 86400 / 2 * record.is_daily
     swing = record.daily_range if record.is_daily else _daily_ranges(record)

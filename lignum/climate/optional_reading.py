@@ -80,6 +80,11 @@ class OptionalColumns:
         record, role, remarks = self.record, self.columns.kind.role["precipitation"], []
         near = ((rain > 80) & (rain < 120) & ~np.isin(rain, NINES)).sum()
         is_code = np.isin(rain, [n for n in NINES if (rain == n).sum() > 1 + near and unit == "mm"])
+        if (rain == -1).sum() > max((rain == 0).sum(), len(rain) / 5):
+            remarks.append(
+                "a precipitation of -1 is taken for none, as Finland's stations write it"
+            )
+            rain = np.where(rain == -1, 0, rain)
         negative = rain < role.limits[0]
         if (wrong := is_code | (negative & (2 * negative.sum() < np.isfinite(rain).sum()))).any():
             line = record.lines[wrong.argmax()]

@@ -90,7 +90,7 @@ class Sensors:
         return readings[best]
 
     def read(self, role: str, usual: str = "") -> Reading | None:
-        """Read the best sensor of a role. One that is empty or implausible gives way to its like."""
+        """Read the best sensor of a role. An empty or implausible one gives way to its like."""
         sensors = self._ranked(role)
         for rank in sorted({sensor.rank for sensor in sensors}):
             readings, errors = {}, []
@@ -187,7 +187,7 @@ class Sensors:
         return reading._replace(values=with_dark_nights(reading.values, record.time, record.step))
 
     def with_light(self) -> Record:
-        """Return the record with its shortwave, photons and diffuse share, as far as it has them."""
+        """Return the record with any shortwave, photons and diffuse share that it has."""
         found = {role: reading for role in ("radiation", "par") if (reading := self.read(role))}
         if len(found) == 2:
             both = np.isfinite(found["par"].values + found["radiation"].values)

@@ -184,7 +184,7 @@ def _as_one_year(time: Floats, step: float, fewest_joins: int) -> Floats | None:
 
 
 def _require_usable(record: Record, facts: Mapping[str, str]) -> None:
-    """Raise an error for an odd step, or for rows that end before the day that the file promises."""
+    """Raise an error for an odd step, or for rows that end before the file's last day."""
     hours = record.step * 24
     if not hours:
         raise record.error(0, "the file has only one time", "Check that it is whole.")
@@ -198,7 +198,8 @@ def _require_usable(record: Record, facts: Mapping[str, str]) -> None:
     ]
     last = date.fromordinal(int(record.time[-1] - 1e-6 * ("last_year" not in facts)))
     if promised and not record.is_monthly and [*last.timetuple()[3 - len(promised) : 3]] < promised:
-        cause = f"the file is cut off here: its header says that it runs to {'-'.join(map(str, promised))}"
+        end = "-".join(map(str, promised))
+        cause = f"the file is cut off here: its header says that it runs to {end}"
         raise record.error(-1, cause, "Fetch the whole file again.")
 
 

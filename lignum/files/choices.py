@@ -1,4 +1,4 @@
-"""`--column ROLE=HEADING[:UNIT]`: what a user says of a table's columns, which overrules a guess."""
+"""`--column ROLE=HEADING[:UNIT]`: what a user says of a table's columns, before any guess."""
 
 import re
 import shlex

@@ -16,7 +16,7 @@ from lsys.errors import InputError, nearest, quoted
 MOST_NAMES = 40  # of columns, that a message lists
 _SAMPLE = 20  # rows, by whose cells a column with an unknown heading may be known
 _LAST_RANK = 500
-_OF_QUALITY = r"\b(?:qc|flag|source|uncert\w*|sd|std|err\w*)\b"  # of another column's values
+_OF_QUALITY = r"\b(?:qc|flag|source|uncert\w*|sd|std|err\w*)\b|m(?:in|ax)(?:imum)?\b"  # of values
 
 
 class Column(NamedTuple):
@@ -191,7 +191,7 @@ class Columns:
         return others
 
     def account(self, matters: Callable[[int], bool] = lambda _: True) -> None:
-        """Warn of all that is noted, of rows that are no data, and of unused columns that matter."""
+        """Warn of all that is noted, of rows that are no data, and of unused columns."""
         table = self.table
         if others := list(filter(matters, self.note_hints(self.unused()))):
             names = listed((table.header[number] for number in others), 200)

@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice, zip_longest
+from functools import cached_property, partial
+from itertools import islice, product, zip_longest
 
 from lignum.files.cells import (
     MAX_LINES_ABOVE_HEADER,
@@ -27,6 +27,7 @@ from lsys.errors import InputError, Source
 
 MOST_TABLES = 20  # of one sheet, that are looked through
 _SEPARATORS = "\t;,|"
+_MOST_NAMES = 4000
 _WIDE = 50  # columns, beyond which a kind that `is_wide` keeps only those that it knows
 _HAS_A_NUMBER = re.compile(r"""(?:^|[,;|\t])[\s"']*[-+\u2212]?[.,]?\d|^[^,;|\t]*\s\d\S*\s*$""")
 _BLANK = re.compile(r"""[\s,;|"]*""")
@@ -48,6 +49,10 @@ def _with_upper_halves(names: list[str], above: list[str]) -> list[str]:
         return names
     pairs = zip_longest(above, names, fillvalue="")
     return names if has_number(above) else [" ".join(pair).strip() for pair in pairs]
+
+
+def _begins_as(pattern: str, cells: list[str]) -> bool:
+    return len(cells) > 3 and bool(re.match(pattern, " ".join(cells)))
 
 
 def stated_facts(source: DataSource, table: Table) -> list[dict[str, str] | None]:
@@ -135,14 +140,19 @@ class _Search:
         return set() if is_row else found | guessed
 
     def headers(self, first: int) -> Iterator[tuple[int, Header]]:
-        """Yield the lines from number `first` on as headers, with their fit. Spaces come last."""
+        """Yield the lines from number `first` on that may be headers, with their fit.
+
+        Spaces come last. So that a large text is refused soon, each fit gets only so many names.
+        """
         numbers = range(first, min(first + MAX_LINES_ABOVE_HEADER, len(self.lines) + 1))
         worded = [n for n in numbers if re.search(r"[^\W\d_]", self.lines[n - 1])]
-        for separators in (_SEPARATORS, " "):
-            for number in (n for n in worded if not _is_row(self.lines[n - 1]) or n == worded[0]):
-                yield from (
-                    (self._fit(header), header) for header in self._splits(number, separators)
-                )
+        worded = [n for n in worded if n == worded[0] or not _is_row(self.lines[n - 1])]
+        names_left = dict.fromkeys(range(3), _MOST_NAMES)
+        for separators, number in product((_SEPARATORS, " "), worded):
+            for header in self._splits(number, separators):
+                if names_left.get(fit := self._fit(header), 0) > 0:
+                    names_left[fit] -= len(header.names[:MAX_COLUMNS])
+                    yield fit, header
 
     def _best_header(self, first: int) -> Header | None:
         """Return the first header that its rows bear out, or of neighbours that with most roles."""
@@ -151,7 +161,7 @@ class _Search:
         for fit, header in self.headers(first):
             if header.line > until or (passing and passing[-1][0][0] and header.separator == " "):
                 break
-            if fit >= 0 and not (draft := self._draft(header)).lacking(self.roles_in(draft)):
+            if not (draft := self._draft(header)).lacking(self.roles_in(draft)):
                 is_borne_out = fit > (header.separator == " ")
                 by_name = {c.role for c in draft.guessed if c.stem and not c.is_weak}
                 passing.append(((is_borne_out, len(by_name)), header))
@@ -262,11 +272,7 @@ class _Search:
     def _by_layout(self) -> Columns | None:
         """Find a table with no header, whose rows begin as those of a known source do."""
         for source in (source for source in self.kind.source if source.layouts):
-            begins = re.compile(source.row).match
-            table = bare_table(
-                self.source,
-                lambda cells, test=begins: len(cells) > 3 and bool(test(" ".join(cells))),
-            )  # type: ignore[misc]
+            table = bare_table(self.source, partial(_begins_as, source.row))
             if table and all(found is not None for found in stated_facts(source, table)[:1]):
                 width = len(table.header)
                 layouts = [re.findall(r"\S+", layout) for layout in source.layouts]
@@ -305,7 +311,7 @@ def not_found(sheets: Sequence[Source], name: str, choices: Choices = NO_CHOICES
     search = _Search(max(sheets, key=lambda sheet: len(sheet.text.strip())), kind(name), choices)
     if not search.source.text.strip():
         return InputError(search.source.line(1), "the file is empty", search.kind.example)
-    drafts = [(fit, search._draft(h)) for fit, h in search.headers(1) if fit >= 0 and h.names[1:]]
+    drafts = [(fit, search._draft(h)) for fit, h in search.headers(1) if h.names[1:]]
     drafts = [(fit, draft) for fit, draft in drafts if not has_number(draft.table.header[:2])]
     bare = Columns(Table(search.source, [], 1, [], [], ","), search.kind, choices)
     best = max(drafts, key=lambda d: (d[0], len(search.roles_in(d[1]))), default=(0, bare))[1]

@@ -89,7 +89,7 @@ def _heights(series: Series, age: Floats, known: list[Series]) -> Floats:
 def _misfits(
     series: Series, units: list[str], age: Floats, height: Floats
 ) -> dict[str, tuple[float, float]]:
-    """Return how many times too small and too large the values are in each unit. Below 1, they fit."""
+    """Return how many times too small and too large the values are in each unit: under 1 fits."""
     low, high = _usual_range(series.quantity, age[series.rows], height)
     if not (some := series.written > 0).any():
         return dict.fromkeys(units, (1.01, 0))
@@ -140,7 +140,8 @@ def _with_unit(columns: Columns, series: Series, age: Floats, others: list[Serie
         if large > (1 if is_height else _FAR_TOO_LARGE) or (
             small > _FAR_TOO_SMALL and (fitting or not is_height)
         ):
-            text = f"{quoted(column.heading)} is far too {'large' if large > 1 else 'small'} for these trees"
+            size = "large" if large > 1 else "small"
+            text = f"{quoted(column.heading)} is far too {size} for these trees"
             columns.notes.append(f"{text}; if its unit is another, say {options}")
         return series
     if len(fitting := fitting or [unit for unit in units[:1] if misfits[unit][1] <= 1]) != 1:

@@ -17,7 +17,7 @@ _RESULTS = "rd_umol_m2_s", "gb_heat_mol_m2_s"  # of other programs, which resemb
 
 
 def read_conditions(file: Named, choices: Choices) -> dict[str, Floats]:
-    """Read the air's conditions, or the leaf's own. With all of the air's, `tleaf_c` is an answer."""
+    """Read the air's conditions, or the leaf's. With all of the air's, `tleaf_c` is an answer."""
     columns = find_table(file, "conditions", choices)
     table = columns.table
     table.require_whole()

@@ -54,7 +54,7 @@ def _leaves(table: Table, values: Floats) -> Ellipses:
 
 
 def _values(sheets: Sequence[Source], choices: Choices, form: int) -> tuple[Table, Floats] | None:
-    """Return a table of shoots, leaves or points, by its `form` from 0, and its columns in order."""
+    """Return a table of shoots, leaves or points, by its `form` from 0, with its values."""
     [forms] = kind("scene").needs.values()
     roles = forms[form].split()
     columns = find_in(sheets, "scene", choices)

@@ -82,7 +82,8 @@ def read_bytes(
     name = f" '{path}'" if named_at else ""
     try:
         with path.open("rb") as file:
-            data = file.read(limit + 1) if path.stat().st_size <= limit else None
+            size = path.stat().st_size  # which is 0 for a pipe
+            data = file.read(-1 if size else limit + 1) if size <= limit else None
     except (OSError, ValueError) as error:
         reason = (getattr(error, "strerror", None) or str(error)).lower()
         raise InputError(

@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 
 def chosen_row(path: Named, where: Where, choices: Choices, name: str) -> Row:
-    """Return a file's one row that meets the conditions, or of several that of the species `name`."""
+    """Return a file's one row that meets the conditions, or else that of the species `name`."""
     columns = find_table(path, "traits", choices)
     table = columns.table
     if not table.rows:

@@ -122,7 +122,7 @@ def scattered(count: int, size: tuple[float, float], draw: int = 0) -> tuple[Flo
 
 
 def listed_places(trees: TreeList, size: tuple[float, float] | None) -> Places:
-    """Return a list's places. Trees with none are scattered over `size` in m, or among the others."""
+    """Return a list's places. Trees with none go among the others, or over `size` in m."""
     table, x, y = trees.table, trees.x.copy(), trees.y.copy()
     if overlay := overlay_of(trees):
         raise table.header_error(*overlay)

@@ -24,7 +24,7 @@ _FIA_SAPLING = 5
 
 
 class Positions(NamedTuple):
-    """Positions are in m, and NaN where missing. If `in_subplots`, each has an origin of its own."""
+    """Positions are in m, and NaN where missing. If `in_subplots`, each has its own origin."""
 
     x: Floats
     y: Floats
@@ -33,13 +33,13 @@ class Positions(NamedTuple):
 
 
 def _are_twins(x: Column, y: Column) -> bool:
-    """Tell whether two names differ only by x and y, as `gx` and `gy` or `Xfield` and `Yfield` do."""
+    """Tell whether two names differ only by x and y, as `gx` and `gy` do."""
     spots = re.finditer("x", x.stem[:40])
     return any(f"{x.stem[: at.start()]}y{x.stem[at.end() :]}" == y.stem for at in spots)
 
 
 def _is_from_a_join(x: Column) -> bool:
-    """Tell whether a name such as `elevation.x` has only the ending that a join of tables gave it."""
+    """Tell whether a name such as `elevation.x` owes its ending to a join of tables."""
     return (
         x.is_weak
         and x.stem.endswith(" x")

@@ -55,7 +55,7 @@ class ListOptions:
 
 @dataclass(frozen=True)
 class TreeList:
-    """This has a list's living trees. `x` and `y` are NaN for those that have no place of their own.
+    """This has a list's living trees. `x` and `y` are NaN for those that have no place.
 
     `table` has the first row of each, and `tags` any label that it has there. `plot` numbers the
     `plots`. `per_hectare` has what each stands for, in a
@@ -136,7 +136,8 @@ def _require_plain_places(columns: Columns, positions: Positions) -> None:
     first: dict[complex, int] = {}
     for row, spot in enumerate(stems.spots_of(x, y) if is_plan else ()):
         if first.setdefault(spot, row) != row:
-            cause = f"two trees stand on one spot: this one, and that on line {table.lines[first[spot]]}"
+            other = table.lines[first[spot]]
+            cause = f"two trees stand on one spot: this one, and that on line {other}"
             raise table.error(
                 row, cause, f"Remove one, or move it. If x and y are degrees, say {options}"
             )
@@ -171,7 +172,7 @@ def _tree_places(x: Floats, y: Floats, tree: Indices) -> tuple[Floats, Floats]:
 def read_tree_list(
     path: Named, reading: ListOptions, run_species: str = "", hectares: float | None = None
 ) -> TreeList:
-    """Read the living trees of a file, on a plot of any `hectares`, and warn of all that is assumed.
+    """Read the living trees of a file, on a plot of any `hectares`, and warn of what is assumed.
 
     `run_species` is the name of the species that the run was given.
     """

@@ -107,13 +107,13 @@ def _misfit(found: Mapping[str, _Measured], units: Mapping[str, str]) -> tuple[i
         odd += [np.median(tall) > _TALLEST / 2 or np.quantile(tall, 0.98) > _TALLEST]
         odd += [len(thick) > 0 and np.median(tall) < BREAST_HEIGHT]
     slender = size["height"] / size["dbh"] if len(size) == 2 else np.empty(0)
-    return int(np.sum(odd)), float(np.nanmedian(slender)) if np.isfinite(
+    return sum(map(bool, odd)), float(np.nanmedian(slender)) if np.isfinite(
         slender
     ).any() else _SLENDERNESS[1]
 
 
 def _ranked_units(found: Mapping[str, _Measured], known: Mapping[str, str]) -> list[dict[str, str]]:
-    """Return the units that dbh and height may have beside the `known` ones, the likeliest first."""
+    """Return the possible units of dbh and height beside the `known` ones, the likeliest first."""
     fits = []
     for system, unusual in _SYSTEMS.items():
         usual = {name: unit for name, unit in zip(SIZES, system, strict=False) if name in found}
@@ -148,7 +148,8 @@ def _test_units(columns: Columns, found: Mapping[str, _Measured], units: dict[st
         key=lambda change: abs(math.log(_misfit(found, units | change)[1] / _SLENDERNESS[1]))
     )
     options = (" ".join(columns.option(found[n].column, u) for n, u in c.items()) for c in changes)
-    cause = f"the sizes under {listed(found[name].column.heading for name in units)} are unlike a tree's"
+    headings = listed(found[name].column.heading for name in units)
+    cause = f"the sizes under {headings} are unlike a tree's"
     advice = f"if a unit is wrong, say {' or '.join(options)}"
     largest = {"dbh": 2 * _THICKEST, "height": 1.3 * _TALLEST}
     for name, unit in units.items():

@@ -169,9 +169,9 @@ def read_species(columns: Columns, species_as: SpeciesAs, run_species: str) -> l
     species = {}
     for cells, of_row in names.items():
         codes = [
-            f"spcd {c.removesuffix('.0')}"
+            f"spcd {c.removesuffix('.0').lstrip('0')}"
             for c, h in zip(cells, headings, strict=True)
-            if h == "spcd"
+            if h in ("spcd", "speciesfia")
         ]
         fitting = _species_of(of_row + codes, means, folder, run_species)
         species[cells] = (

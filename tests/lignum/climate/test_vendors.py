@@ -182,6 +182,11 @@ DAILY = {
         "2019,{n},40000,3,375,50,22,10,1000",
     ),
     "APSIM": daily("year day radn maxt mint rain vp\n", "2019 {n} 15 22 10 3 10"),
+    "E-OBS": daily("time,tg,tn,tx,rr,qq,hu,fg\n", "{d},15,10,22,3,173.61,51.65,2"),
+    "DWD": daily(
+        "STATIONS_ID;MESS_DATUM;FM;RSK;VPM;TMK;TXK;TNK;FG_STRAHL;eor\n",
+        "1;{d:%Y%m%d};2;3;10;15;22;10;1500;eor",
+    ),
     "CMIP": daily(
         "time,tasmin,tasmax,rsds,pr,hurs,sfcWind\n", "{d},283.15,295.15,173.61,3.4722e-5,51.65,2"
     ),

@@ -153,3 +153,18 @@ def test_the_cases_of_other_peoples_tables(data, monkeypatch):
         assert found, said
         for key, value in case["json"].items():
             assert found[key] == pytest.approx(value, rel=0.01), file
+
+
+def test_the_tables_of_other_models():
+    fvs = "Year,TreeId,SpeciesFIA,TPA,DBH,Ht\n2020,1,318,20,10,60\n2030,1,318,19,11,63\n"
+    found = lignum.stand(fvs)
+    assert (found["species"], found["mean_dbh_m"]) == (["acer-saccharum"], pytest.approx(0.2794))
+    assert found["stems_ha"] == pytest.approx(19 / 0.404686, rel=1e-5)
+    found = lignum.stand("Species,N,DBH,Height,Z50\nPicea abies,168,30,2000,100\n")
+    assert (found["stems_ha"], found["mean_height_m"]) == (168, 20)
+
+
+def test_minus_one_is_a_dry_day_where_no_day_has_zero():
+    days = daily_weather()
+    found = lignum.weather(days.assign(rain=days.rain.where(days.rain > 0, -1)))
+    assert found["missing_precipitation"] == 0
