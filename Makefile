@@ -9,17 +9,18 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-trees fit-lives validation validate test test-slow lint check-wheel bench
 
-run: .venv/installed  ## grow a ten-year cottonwood and draw it
-	$(BIN)/lignum run populus-deltoides --years 10 --out runs/cottonwood --force
-	$(BIN)/lignum plot runs/cottonwood --out runs/cottonwood/tree.png
-	$(BIN)/lignum view runs/cottonwood --out runs/cottonwood/tree.html
+run: .venv/installed  ## grow an oak from its traits, draw it, and ask what held it back
+	$(BIN)/lignum run quercus-robur --years 40 --out runs/oak --force
+	$(BIN)/lignum why runs/oak --year 40
+	$(BIN)/lignum plot runs/oak --out runs/oak/tree.png
+	$(BIN)/lignum view runs/oak --out runs/oak/tree.html
 
 thesis: .venv/installed  ## the cottonwood of Lu 2006, as its own model grows it
 	$(BIN)/lignum run cottonwood --years 5 --out runs/thesis --force
 	$(BIN)/lignum view runs/thesis --out runs/thesis/tree.html
 
-gallery: .venv/installed  ## the pictures of trees and of logs
-	$(BIN)/python docs/gallery.py docs
+gallery: .venv/installed  ## the pictures of docs/gallery.md and of logs; NAMES="rauh troll" for some
+	$(BIN)/python -m docs.gallery $(NAMES)
 
 docs: .venv/installed-dev  ## the manual as a site, in build/docs; fails on a broken link or formula
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
@@ -31,7 +32,7 @@ reference: .venv/installed  ## the manual's reference pages, from the declaratio
 editors: .venv/installed  ## the TextMate grammar, from the lexer's patterns
 	$(BIN)/python -m lsys.highlighting.textmate > editors/lsys/lsys.tmLanguage.json
 
-tutorial: .venv/installed  ## the pictures of docs/tutorial.md, from its own commands
+tutorial: .venv/installed  ## the pictures of the two tutorials, from their own commands
 	$(BIN)/python docs/tutorial.py
 
 fit-climates: .venv/installed  ## the normals of the built-in climates that have records

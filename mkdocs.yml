@@ -38,12 +38,14 @@ markdown_extensions:
 nav:
   - Contents: index.md
   - tutorial.md
+  - gallery.md
   - Recipes:
       - recipes.md
       - inventories.md
       - forests.md
       - timber.md
       - trees.md
+      - fruit-tree.md
       - organs.md
       - form.md
       - studies.md

@@ -1,56 +1,96 @@
-"""Draws the manual's pictures of whole lives into a folder."""
+"""Draws the manual's pictures of trees: `python -m docs.gallery [NAME ...]`."""
 
+import io
 import sys
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 import lignum
+from docs.tools.exhibits import EXHIBITS, SEVEN_SPECIES, Panel
 
-SPACINGS = {
-    "pinus-sylvestris": 3,
-    "picea-abies": 3,
-    "betula-pendula": 3.5,
-    "fagus-sylvatica": 4,
-    "quercus-robur": 4,
-    "acer-saccharum": 4,
-    "populus-deltoides": 4,
-}
-AGES, WIDTHS = (10, 40, 100), (1.2, 2, 2.4, 1.6, 1.9, 2.1)
+DOCS = Path(__file__).parent
+SEED = 3
+DPI = 110
+MARGIN = 0.7  # inches, for the scale and the titles
+NARROWEST = 1.5  # inches, which a title needs
 
 
-def trees(path: Path) -> None:
-    """Draw each species alone and in a stand, at three ages."""
-    figure = Figure((15, 26), layout="constrained")
-    for part, (species, spacing) in zip(
-        figure.subfigures(len(SPACINGS)), SPACINGS.items(), strict=True
-    ):
-        part.suptitle(species, fontsize="x-large")
-        row = part.subplots(1, len(WIDTHS), width_ratios=WIDTHS)
-        for panels, planting in (
-            (row[:3], {}),
-            (row[3:], {"spacing": spacing, "grid": "4x3", "wrap": True}),
-        ):
-            sim = lignum.Simulation(species, seed=3, **planting)
-            for axes, age in zip(panels, AGES, strict=True):
-                sim.grow(age)
-                lignum.plot(sim, kind="side", ax=axes)
-                axes.set(
-                    title=f"{f'at {spacing} m' if planting else 'alone'}, {age} years", xlabel=""
-                )
-                axes.set(ylabel="m" if axes is row[0] else "", anchor="S")
-    figure.savefig(path, dpi=80)
+def grown(panels: Sequence[Panel]) -> Iterator[lignum.Result | lignum.LString]:
+    """Grow each panel's trees, going on from the panel before if it has the same ones."""
+    recipe = None
+    for panel in panels:
+        if recipe != (panel.text, panel.planting):
+            recipe = panel.text, panel.planting
+            simulation = lignum.Simulation(panel.text, seed=SEED, **panel.planting)
+        simulation.grow(panel.years)
+        yield simulation.string if panel.bare else simulation.result()
 
 
-def logs(path: Path) -> None:
+def _extent(trees: lignum.Result | lignum.LString) -> tuple[float, float, float]:
+    """Return the western, eastern and upper limits of the trees' picture, in m."""
+    axes = Figure().subplots()
+    lignum.plot(trees, kind="side", ax=axes)
+    return *axes.get_xlim(), axes.get_ylim()[1]
+
+
+def _tidy(axes: Axes, title: str, *, has_scale: bool) -> None:
+    axes.set(xlabel="", xticks=[], ylabel="height (m)" if has_scale else "")
+    axes.set_title(title, fontsize=10)
+    axes.spines["left"].set_visible(has_scale)
+    axes.tick_params(left=has_scale, labelleft=has_scale)
+
+
+def row(panels: Sequence[Panel], height: float, width: float = 10) -> Figure:
+    """Draw panels side by side on one scale, in at most about `width` by `height` inches."""
+    trees = list(grown(panels))
+    extents = [_extent(tree) for tree in trees]
+    top = max(top for _, _, top in extents)
+    inches_per_metre = min(height / top, width / sum(east - west for west, east, _ in extents))
+    widths = [max(NARROWEST, inches_per_metre * (east - west)) for west, east, _ in extents]
+    whole_width = sum(widths) + MARGIN
+    whole_height = inches_per_metre * top + MARGIN
+    figure = Figure((whole_width, whole_height), dpi=2 * DPI)
+    left = MARGIN
+    for panel, tree, (west, east, _), inches in zip(panels, trees, extents, widths, strict=True):
+        box = left / whole_width, 0.04, inches / whole_width, 1 - MARGIN / whole_height
+        axes = figure.add_axes(box)
+        lignum.plot(tree, kind="side", ax=axes)
+        middle = (west + east) / 2
+        half = inches / inches_per_metre / 2
+        axes.set(xlim=(middle - half, middle + half), ylim=(0, top))
+        _tidy(axes, panel.title, has_scale=left == MARGIN)
+        left += inches
+    return figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a figure as a small WebP file, drawn at twice its size so that twigs stay smooth."""
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=2 * DPI)
+    Image.open(drawn).convert("RGB").reduce(2).save(path, quality=80, method=6)
+
+
+def logs() -> Figure:
     """Draw the logs of a pine that was pruned and thinned."""
     plan = "age 15: prune to 4.5 m\nage 45: thin 45 %\n"
     result = lignum.run(
         "pinus-sylvestris", 80, grid=3, spacing=3, wrap=True, manage=plan, seed=1, keep="last"
     )
-    lignum.plot(result, path, kind="logs", log=2)
+    return lignum.plot(result, kind="logs", log=2)
+
+
+def main(names: Sequence[str]) -> None:
+    drawings = {name: partial(row, shown.panels, shown.height) for name, shown in EXHIBITS.items()}
+    drawings["seven-species"] = partial(row, SEVEN_SPECIES, height=3.3, width=14)
+    drawings["logs"] = logs
+    for name in names or drawings:
+        save(drawings[name](), DOCS / "gallery" / f"{name}.webp")
 
 
 if __name__ == "__main__":
-    trees(Path(sys.argv[1], "trees.png"))
-    logs(Path(sys.argv[1], "logs.png"))
+    main(sys.argv[1:])

@@ -11,18 +11,16 @@ import re
 import shutil
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 import lignum
 from bridge.processes.table import SETTINGS
-from bridge.tree.vocabulary import DECLARED_ORGAN
-from docs.tools import reference
+from docs.tools import exhibits, gallery_page, reference
 from docs.tools.species_pages import marked
+from lignum.catalogue import builtin, examine
 from lignum.runs.columns import TABLES
-from lignum_core.carbon.organs import Organ
 from tests.marks import slow
 
 ROOT = Path(__file__).parent.parent
@@ -52,6 +50,7 @@ LONG = {
     "commands",
     "form",
     "forests",
+    "fruit-tree",
     "inventories",
     "organs",
     "pictures",
@@ -132,21 +131,18 @@ def test_every_source_that_is_cited_has_a_reference():
     ] == []
 
 
-def unit(text):
-    return "" if text in (None, "1") else text
+def test_the_gallery_has_every_species_and_component():
+    species = {
+        name for name in lignum.list_builtins() if examine(builtin(name)).species is not None
+    }
+    listed = [name for _, names in gallery_page.SECTIONS.values() for name in names]
+    assert sorted(listed) == sorted({"tree", *species, *lignum.list_components()})
 
 
-def test_the_page_on_organs_has_their_fields_and_settings():
-    rows = [
-        f"| `{f.name}` | {unit(f.unit)} | {f.default:g} | {f.meaning} |"
-        for f in DECLARED_ORGAN.fields
-    ]
-    for name, setting in ((f.name, f.metadata["setting"]) for f in fields(Organ)):
-        allowed = ", ".join(setting.choices) or "{:g} to {:g}".format(*setting.limits)
-        rows.append(
-            f"| `{name}` | {setting.meaning} | {setting.unit} | {allowed} | {setting.default} |"
-        )
-    assert [row for row in rows if row not in read(ROOT / "docs" / "organs.md")] == []
+@pytest.mark.parametrize("name", exhibits.COMPONENTS)
+def test_the_trees_of_a_components_picture_can_be_grown(name):
+    for panel in exhibits.COMPONENTS[name].panels:
+        assert [finding for finding in lignum.check(panel.text) if not finding.is_warning] == []
 
 
 def test_the_columns_that_are_described_are_those_of_the_tables():
@@ -155,7 +151,8 @@ def test_the_columns_that_are_described_are_those_of_the_tables():
     fluxes = lignum.fluxes("ozark-forest", leaf_area_index=1, height=1)
     tables += stand.ground_light, stand.deaths, stand.logs, stand.harvests, stand.seedlings, fluxes
     for table, declared in zip(tables, TABLES.values(), strict=True):
-        assert sorted(table) == sorted(", ".join(declared.columns).split(", "))
+        described = set(", ".join(declared.columns).split(", "))
+        assert set(table) == described - {"tag"}  # only the trees of a list have tags
 
 
 def test_the_equations_are_mapped_to_functions_that_exist():

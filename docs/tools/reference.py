@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from docs.tools.gallery_page import gallery
 from docs.tools.interface_pages import columns, functions, options
 from docs.tools.species_pages import fields, fitted, processes, settings
 
 PAGES = {
     Path(__file__).parents[1] / f"{write.__name__}.md": write
-    for write in (settings, fields, processes, fitted, options, functions, columns)
+    for write in (gallery, settings, fields, processes, fitted, options, functions, columns)
 }
 
 if __name__ == "__main__":

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import fields as dataclass_fields
 from itertools import groupby
 from pathlib import Path
 
 import grammars
 from bridge.processes.table import LANGUAGE, PROCESSES, SETTINGS
-from bridge.tree.vocabulary import QUERIES
+from bridge.tree.vocabulary import DECLARED_ORGAN, QUERIES
 from docs.tools.markup import code, page, prose, table
+from lignum.species.traits import TRAITS, Expected
+from lignum_core.carbon.organs import Organ
 from lignum_core.settings import Setting
 from lsys.strings.alphabet import Field
 
@@ -45,6 +48,22 @@ def _setting_row(name: str) -> tuple[object, ...]:
     return code(name), meaning, setting.unit, _allowed(setting), default, _needs(name, setting)
 
 
+def _organ_rows() -> Iterator[tuple[object, ...]]:
+    for field in dataclass_fields(Organ):
+        setting = field.metadata["setting"]
+        yield code(field.name), setting.meaning, setting.unit, _allowed(setting), setting.default
+
+
+def _expected(trait: Expected) -> str:
+    return f"{trait.low:,g} to {trait.high:,g}, usually {trait.usual:g}"
+
+
+def _trait_rows() -> Iterator[tuple[str, ...]]:
+    for name, trait in TRAITS.items():
+        ranges = _expected(trait.needle), _expected(trait.broad)
+        yield code(f"{trait.section}.{name}"), trait.unit, *ranges
+
+
 def settings() -> str:
     header = "name", "meaning", "unit", "range", "default", "has an effect only with"
     sections = groupby(SETTINGS, lambda name: name.partition(".")[0])
@@ -60,6 +79,14 @@ def settings() -> str:
             f"## `{name}`\n\n{table(header, map(_setting_row, members))}"
             for name, members in sections
         ),
+        "## Declared organs",
+        "Each [organ](organs.md) is a section of its own, in lower case, as in `berry.priority`.",
+        table(header[:-1], _organ_rows()),
+        "## Traits from a table",
+        "[`lignum new --traits`](traits.md#a-species-from-a-table) takes these ranges, and assumes "
+        "the usual value of a missing trait. They are chosen, as round figures for temperate and "
+        "boreal trees.",
+        table(("name", "unit", "needles", "broad leaves"), _trait_rows()),
     )
 
 
@@ -93,6 +120,9 @@ def fields() -> str:
             + table(header, (_field_row(module.name, field) for field in module.fields))
             for module in LANGUAGE.records
         ),
+        "## Declared organs",
+        "Each [organ](organs.md) of a species has these fields, and an `id` for life.",
+        table(header, (_field_row(DECLARED_ORGAN.name, field) for field in DECLARED_ORGAN.fields)),
         "## What rules can read",
         "Besides the matched module's fields and the parameters, a rule can read these. They "
         "describe the tree as it stood before the phase.",
