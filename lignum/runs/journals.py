@@ -67,17 +67,30 @@ def packed(journals: Sequence[Journal]) -> bytes:
     return b"".join([contents, b"\n", *(page for _, page in pages)])
 
 
-def entries_of(journal: bytes, tree: int | None = None) -> Iterator[Entry]:
-    """Yield in order a step's entries that may concern a `tree`, or with none its deaths."""
+def _pages(journal: bytes) -> Iterator[tuple[list[int] | None, bytes]]:
+    """Yield each page of a journal with its first and last tree, which a page of deaths lacks."""
     start = 0
     while start < len(journal):
         end = journal.index(b"\n", start) + 1
         contents = json.loads(journal[start:end])
         start = end
         for trees, size in contents:
-            if not trees if tree is None else trees and trees[0] <= tree <= trees[1]:
-                yield from _entries(journal[start : start + size])
+            yield trees, journal[start : start + size]
             start += size
+
+
+def entries_of(journal: bytes, tree: int | None = None) -> Iterator[Entry]:
+    """Yield in order a step's entries that may concern a `tree`, or with none its deaths."""
+    for trees, page in _pages(journal):
+        if not trees if tree is None else trees and trees[0] <= tree <= trees[1]:
+            yield from _entries(page)
+
+
+def entries_about(journal: bytes, trees: NDArray[Any]) -> Iterator[Entry]:
+    """Yield in order a step's entries that may concern any of some `trees`."""
+    for ends, page in _pages(journal):
+        if ends and ((ends[0] <= trees) & (trees <= ends[1])).any():
+            yield from _entries(page)
 
 
 class Note(NamedTuple):
@@ -92,15 +105,20 @@ class Note(NamedTuple):
 
 
 def notes_on(
-    steps: Sequence[Measures], tree: int, topics: Sequence[str], id: int | None = None
+    steps: Sequence[Measures],
+    tree: int | NDArray[Any],
+    topics: Sequence[str],
+    id: int | None = None,
 ) -> Iterator[Note]:
-    """Yield in order the notes on some topics about a tree, or about its organ with this `id`."""
+    """Yield in order the notes on some topics about some trees, or the organ with this `id`."""
+    trees = np.atleast_1d(tree)
     for number, step in enumerate(steps):
-        for topic, about, columns, values in entries_of(step.journal, tree):
+        for topic, about, columns, values in entries_about(step.journal, trees):
             if topic not in topics:
                 continue
             ids = columns["id"]
-            for at in np.flatnonzero(ids // IDS_IN_A_TREE == tree if id is None else ids == id):
+            is_wanted = np.isin(ids // IDS_IN_A_TREE, trees) if id is None else ids == id
+            for at in np.flatnonzero(is_wanted):
                 row = {name: column[at].item() for name, column in columns.items()}
                 read = {n: float(str(v[at])) for n, v in values.items() if np.isfinite(v[at])}
                 yield Note(number, step.year, topic, about, row, read)

@@ -1,16 +1,18 @@
 """A tree's years: what its leader asked for and got, and what held it back."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
 from bridge.journal.entries import DEMANDS, EXTENSIONS, STRESS
 from bridge.species.schedule import ALLOCATE
 from bridge.tree.ledger import ASSIMILATED, RESPIRED
+from bridge.tree.vocabulary import IDS_IN_A_TREE
 from lignum.runs.deaths import DeathRegister
 from lignum.runs.journals import Note, notes_on
 from lignum.runs.run import Run
+from lignum_core.arrays import Indices
 from lsys.errors import InputError
 
 RESOURCES = "light", "water", "nitrogen", "temperature"
@@ -96,6 +98,17 @@ def _steps_by_year(run: Run, tree: int) -> dict[int, list[int]]:
         if alive[number - 1] or alive[number]:
             years[run.steps[number].year].append(number)
     return years
+
+
+def years_of_trees(run: Run, trees: Indices) -> Iterator[tuple[int, list[dict[str, Any]]]]:
+    """Yield each of some trees with all its years, from one reading of the journals."""
+    of_trees = defaultdict(list)
+    for note in notes_on(run.steps, trees, [DEMANDS, EXTENSIONS, STRESS]):
+        of_trees[note.row["id"] // IDS_IN_A_TREE].append(note)
+    for tree in trees.tolist():
+        notes = _leader_notes(of_trees[tree])
+        years = _steps_by_year(run, tree).items()
+        yield tree, [_year(run, tree, steps, notes.get(year, [])) for year, steps in years]
 
 
 def tree_year(run: Run, tree: int, year: int | None) -> dict[str, Any]:

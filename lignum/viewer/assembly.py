@@ -5,34 +5,31 @@ import re
 from importlib.resources import files
 from typing import Any
 
+import numpy as np
 from matplotlib import colormaps
 
-from lignum.figures.painting import LEAF_BY_LIGHT, NAMED_COLOURS, NEEDLE_BY_LIGHT, PEN, TINTS
+from lignum.figures.painting import (
+    LEAF_BY_LIGHT,
+    NAMED_COLOURS,
+    NEEDLE_BY_LIGHT,
+    ORGAN_COLOURS,
+    PEN,
+    TINTS,
+)
 from lignum.trees.outlines import leaf_outline
 from lignum.version import __version__
 
 _SCRIPTS = (
-    "frames",
-    "colours",
-    "shapes",
-    "scene",
-    "strings",
-    "inspector",
-    "stand",
-    "picture",
-    "watch",
-    "main",
+    *("frames", "modules", "colours", "legend", "shapes", "seedlings", "ground", "picking"),
+    *("scene", "strings", "source", "choice", "lives", "inspector", "graphs", "curves", "stand"),
+    *("keys", "picture", "watch", "main"),
 )
-_PALETTES = {
-    "light": "inferno",
-    "vigour": "viridis",
-    "age": "plasma",
-    "order": "turbo",
-    "sapwood": "copper",
-    "ground": "cividis",
-    "potential": "plasma_r",
-    "photosynthesis": "viridis",
-    "field": "plasma",
+_PALETTES = {  # with the stretch of each that is used; none is black, or pink like the choice
+    **dict.fromkeys(("light", "vigour", "age", "photosynthesis", "field"), ("viridis", 0.15, 1.0)),
+    "order": ("turbo", 0.1, 0.9),
+    "sapwood": ("copper", 0.3, 1.0),
+    "ground": ("cividis", 0.0, 1.0),
+    "potential": ("turbo", 0.9, 0.1),
 }
 
 
@@ -44,12 +41,14 @@ def _asset(name: str) -> str:
 def _looks() -> dict[str, Any]:
     """Return the colours and outlines that the figures use too."""
     maps = {"leaf": LEAF_BY_LIGHT, "needle": NEEDLE_BY_LIGHT, "pen": PEN}
-    palettes = {name: colormaps[palette] for name, palette in _PALETTES.items()} | maps
+    stops = {
+        name: colour_map(np.linspace(0, 1, 21), bytes=True) for name, colour_map in maps.items()
+    }
+    for name, (palette, low, high) in _PALETTES.items():
+        stops[name] = colormaps[palette](np.linspace(low, high, 21), bytes=True)
     return {
-        "palettes": {
-            name: [colour_map(n / 20, bytes=True)[:3] for n in range(21)]
-            for name, colour_map in palettes.items()
-        },
+        "palettes": {name: colours[:, :3].tolist() for name, colours in stops.items()},
+        "organColours": len(ORGAN_COLOURS),
         "namedColours": NAMED_COLOURS[:, :3].round(3).tolist(),
         "tints": TINTS[:, :3].tolist(),
         "outlines": {lobes: leaf_outline(lobes).round(3).tolist() for lobes in range(1, 10)},

@@ -1,26 +1,30 @@
 """All that the page shows of a run, a derivation or a tree file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from bridge.tree.view import TreeView
+from bridge.tree.vocabulary import IDS_IN_A_TREE
 from lignum.figures.targets import Derivation, Still
 from lignum.figures.turtle_model import turtle_model
 from lignum.runs.derivation import step_count
 from lignum.runs.history import chosen_trees
+from lignum.runs.journals import has_journals
 from lignum.runs.keeping import in_words
 from lignum.runs.run import Run
 from lignum.runs.tables import is_stand
 from lignum.trees.looks import Looks
-from lignum.viewer import graphs
+from lignum.viewer import graphs, organ_lives, tree_lives
 from lignum.viewer.frames import VALUES, Frame, Part, film_of, pack
 from lignum.viewer.provenance import Origins, RuleBook
 from lignum.viewer.replay import ShownStep, as_stored, can_absorb, grown_again
+from lignum.viewer.scales import Range
+from lignum.viewer.seedlings import seedling_record
 from lignum.viewer.stand_map import stand_record
 from lignum.viewer.tree_parts import Group, parts_of
-from lignum_core.arrays import Floats
+from lignum_core.arrays import Floats, Indices
 from lsys.errors import InputError
 from lsys.rewriting.derivation import Step
 from lsys.syntax.document import Document
@@ -46,13 +50,13 @@ Content = dict[str, Any]
 
 def _rule_book(files: list[tuple[Grammar, Document]]) -> RuleBook:
     """Return the book of all the rules in these grammars."""
-    places = [
-        (phase.name, rule.place)
+    rules = [
+        (phase.name, rule)
         for grammar, _ in files
         for phase in grammar.all_phases()
         for rule in phase.rules
     ]
-    return RuleBook(places, [source for _, document in files for source in document.sources])
+    return RuleBook(rules, [source for _, document in files for source in document.sources])
 
 
 def _fair_share(needs: Floats) -> int:
@@ -62,29 +66,10 @@ def _fair_share(needs: Floats) -> int:
     return int(min(SHAPES_IN_A_FRAME, *shares[shares < needs][:1], SHAPES_IN_A_FRAME))
 
 
-def _three_digits(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.12g}"
-
-
-def _readings(run: Run, step: int) -> list[str]:
-    """Return the text under each graph, with its values at a step."""
-    summary = run.steps[step].summary
-    alive = summary["alive"] > 0
-    mean = {
-        name: values[alive if alive.any() else ~alive].mean() for name, values in summary.items()
-    }
-    flows = ", ".join(
-        f"{_three_digits(summary[f'{name}_kgc'].sum())} {name}"
-        for name in ("assimilated", "respired", "shed")
-    )
-    return [
-        f"{mean['height_m']:.2f} m tall"
-        + f", {alive.sum():,} alive" * (len(alive) > 1)
-        + ", dead" * (len(alive) == 1 and not alive[0]),
-        f"{_three_digits(mean['stem_kg'] + mean['branch_kg'])} kg of wood",
-        f"{_three_digits(mean['leaf_area_m2'])} m² of leaf",
-        f"this step: {flows}",
-    ]
+def _optional_units(ranges: Mapping[str, Range]) -> dict[str, str]:
+    """Return the colourings that only some trees have, with their units."""
+    units = {name: unit for name, unit in _IF_KNOWN.items() if name in ranges}
+    return units | ({"dead": ""} if ranges.get("dead", (0, 0))[1] else {})
 
 
 def _clock(run: Run) -> str:
@@ -97,8 +82,13 @@ def _origin(run: Run) -> tuple[float, float]:
     return run.stand.column("x").min(), run.stand.column("y").min()
 
 
-def _frame(run: Run, step: ShownStep, room: tuple[int, int], first_tree: int) -> Frame:
-    """Pack one step of a run, with `room` for so many shapes in all and in one tree."""
+def _frame(
+    run: Run, step: ShownStep, room: tuple[int, int], first_tree: int
+) -> tuple[Frame, Indices]:
+    """Pack one step of a run, with `room` for so many shapes in all and in one tree.
+
+    The ids of the organs that it lists come with it.
+    """
     groups = [
         Group(
             cohort.string,
@@ -113,7 +103,10 @@ def _frame(run: Run, step: ShownStep, room: tuple[int, int], first_tree: int) ->
     after = f", after {step.phase}" if step.phase else ""
     label = f"step {step.number}, {_clock(run)} {at:.4g}{after}"
     parts = parts_of(groups, _origin(run), room, first_tree)
-    return pack(parts, label=label, step=step.number, at=at, readings=_readings(run, step.number))
+    seedlings = seedling_record(step.stand, _origin(run))
+    year = run.steps[step.number].year
+    frame = pack(parts, label=label, step=step.number, at=at, year=year, seedlings=seedlings)
+    return frame, organ_lives.organs_in(parts)
 
 
 def _facts(run: Run) -> list[str]:
@@ -141,10 +134,13 @@ def _of_frames(run: Run, frames: Sequence[Frame], book: RuleBook, *, absorbs: bo
         "trees": len(run.stand),
         "firstStep": run.first_step(),
         "clock": _clock(run),
-        "units": units | {name: unit for name, unit in _IF_KNOWN.items() if name in film["ranges"]},
+        "units": units | _optional_units(film["ranges"]),
         "scale": "m",
         "absorbs": absorbs,
         "stand": stand_record(run, _origin(run), since) if is_stand(run.stand) else None,
+        "lives": tree_lives.comings_and_goings(run),
+        "treeCurves": graphs.of_each_tree(run, frames[0].record["step"]),
+        "hasJournals": has_journals(run.steps),
         **film,
         **book.record(),
     }
@@ -152,6 +148,16 @@ def _of_frames(run: Run, frames: Sequence[Frame], book: RuleBook, *, absorbs: bo
 
 def _rule_book_of(run: Run) -> RuleBook:
     return _rule_book([(species.grammar, species.document) for species in run.recipe.species])
+
+
+def _why(run: Run, organs: Indices, first_tree: int) -> Content:
+    """Return what `lignum why` says of the trees from the first on, and of these their `organs`."""
+    if not has_journals(run.steps):
+        return {}
+    trees = tree_lives.explained_trees(run, first_tree)
+    organs = np.unique(organs[np.isin(organs // IDS_IN_A_TREE, trees)])
+    lives = organ_lives.of_organs(run, organs) if len(organs) else None
+    return {"leaders": tree_lives.leaders(run, trees), "organLives": lives}
 
 
 def of_run(run: Run, first_tree: int | None) -> Content:
@@ -170,17 +176,19 @@ def of_run(run: Run, first_tree: int | None) -> Content:
     room = _fair_share(2.5 * segments[shown])
     rooms = {last: (SHAPES_IN_A_FRAME, SHAPES_IN_A_WHOLE_TREE)}
     steps = (as_stored(run, n) for n in shown) if is_brief else grown_again(run, book)
-    frames = [_frame(run, s, rooms.get(s.number, (room, room)), first_tree or 0) for s in steps]
+    packed = (_frame(run, s, rooms.get(s.number, (room, room)), first_tree or 0) for s in steps)
+    frames, organs = zip(*packed, strict=True)
     content = _of_frames(run, frames, book, absorbs=not is_brief and can_absorb(run))
     if is_brief:
         content["facts"].append("shown by years; --tree 0 gives all steps and their rules")
-    return content | {"graphs": graphs.of_run(run)}
+    why = _why(run, np.concatenate(organs), first_tree or 0)
+    return content | why | {"graphs": graphs.of_run(run)}
 
 
 def of_last_step(run: Run) -> Content:
     """Return the content for a run's last step: small enough for a notebook, and not regrown."""
     room = SHAPES_IN_A_NOTEBOOK, 2 * SHAPES_IN_A_NOTEBOOK
-    frame = _frame(run, as_stored(run, run.last_step()), room, 0)
+    frame, _ = _frame(run, as_stored(run, run.last_step()), room, 0)
     return _of_frames(run, [frame], _rule_book_of(run), absorbs=False)
 
 
@@ -209,12 +217,12 @@ def of_still(still: Still, first_tree: int | None, room: int = SHAPES_IN_A_WHOLE
         f"{len(view['TS', 'length']):,} segments",
         f"{view.trees.segments.volume.sum():.3g} m³ of wood",
     ]
-    frame = pack(parts, label="as it stands", at=0, readings=[])
+    frame = pack(parts, label="as it stands", at=0)
     return {
         "title": still.name,
         "facts": facts,
         "trees": count,
-        "units": units | {name: unit for name, unit in _IF_KNOWN.items() if name in frame.ranges},
+        "units": units | _optional_units(frame.ranges),
         "scale": "m",
         **film_of([frame]),
     }
@@ -237,14 +245,11 @@ def _drawing(derivation: Derivation, step: Step, origins: Origins) -> Part:
     values = np.zeros((len(string), len(VALUES)))
     values[:, VALUES.index("age")] = step.number - origins.born
     values[:, VALUES.index("order")] = depth
-    return Part(
-        model,
-        values[model.wood.module],
-        values[model.blades.module],
-        string,
-        origins,
-        (0,),
-    )
+    mothers = np.arange(len(string))
+    for done in reversed(step.rewrites):
+        mothers = done.origins[mothers]
+    of_shapes = values[model.wood.module], values[model.blades.module]
+    return Part(model, *of_shapes, string, origins, (0,), mothers=mothers)
 
 
 def of_derivation(derivation: Derivation) -> Content:
@@ -263,15 +268,7 @@ def of_derivation(derivation: Derivation) -> Content:
         for done in step.rewrites:
             origins = book.follow(origins, done, step.number)
         part = _drawing(derivation, step, origins)
-        frames.append(
-            pack(
-                [part],
-                label=f"step {step.number}",
-                step=step.number,
-                at=step.number,
-                readings=[f"{sizes[-1]:,} modules"],
-            )
-        )
+        frames.append(pack([part], label=f"step {step.number}", step=step.number, at=step.number))
     units = {"age": "steps", "order": "depth of brackets, from 1"}
     return {
         "title": derivation.name,

@@ -1,25 +1,23 @@
 """One step as the page takes it: shapes, their values, and the string, in packed arrays."""
 
-import base64
-import json
-import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lignum.figures.model import Blades, Model, Wood, joined
 from lignum.viewer import scales
+from lignum.viewer.packing import COARSE, EXACT, FINE, Packer
 from lignum.viewer.provenance import FIELDS, Origins
 from lignum_core.arrays import Floats, Indices
+from lsys.strings.alphabet import LINEAGE, Field, Symbol
 from lsys.strings.string import LString
 
-VALUES = ("light", "vigour", "age", "order", "sapwood", "potential", "photosynthesis", "tree")
-EXACT = 0  # bits dropped from a number, which leaves 7 digits
-FINE = 8  # leaves 4 digits
-COARSE = 15  # leaves nearly 3 digits
+VALUES = (
+    *("light", "vigour", "age", "order", "sapwood", "potential", "photosynthesis"),
+    *("dead", "tree"),
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +25,8 @@ class Part:
     """A part is some trees in a frame, with a row of `VALUES` for each piece of wood and leaf.
 
     Simplified trees are not `whole`. Their string has only their Roots and the organs that are
-    drawn, whose fields colour them, and the page does not list it.
+    drawn, whose fields colour them, and the page does not list it. In a plain grammar, `mothers`
+    has the place in the step before of the module that each one came from.
     """
 
     model: Model
@@ -37,6 +36,7 @@ class Part:
     origins: Origins | None = None
     trees: tuple[int, ...] = ()  # whose strings those are
     whole: bool = True
+    mothers: Indices | None = None
 
 
 class Frame(NamedTuple):
@@ -92,84 +92,53 @@ def with_drawn_modules_only(part: Part) -> Part:
     return replace(part, model=model, string=part.string.select(is_left), whole=False)
 
 
-@dataclass
-class _Packer:
-    """A packer gathers arrays of 4-byte numbers.
-
-    Their first bytes go first, then their second, which packs well.
-    """
-
-    sizes: dict[str, tuple[str, int]] = field(default_factory=dict)
-    chunks: list[bytes] = field(default_factory=list)
-
-    def add(self, name: str, values: NDArray[Any], dropped: int = FINE) -> None:
-        """Add an array, with so many bits `dropped` from its floats.
-
-        A table is written column after column.
-        """
-        whole = values.dtype.kind in "iu"
-        flat = (
-            np.ascontiguousarray(
-                values.T if whole else np.clip(values.T, -1e30, 1e30), "<i4" if whole else "<f4"
-            )
-            .ravel()
-            .view("<u4")
-        )
-        if not whole and dropped:
-            flat = (flat + np.uint32(1 << dropped - 1)) >> dropped << dropped
-        self.sizes[name] = "int" if whole else "float", len(flat)
-        self.chunks.append(flat.view(np.uint8).reshape(-1, 4).T.tobytes())
-
-    def text(self, **header: object) -> str:
-        """Return a JSON line of the `header` and sizes, then the arrays, deflated in base 64."""
-        line = json.dumps({**header, "sizes": self.sizes}).encode() + b"\n"
-        return base64.b64encode(zlib.compress(b"".join([line, *self.chunks]), 5)).decode()
+def _is_listed(symbol: Symbol, field: Field, *, whole: bool) -> bool:
+    """Tell whether the page has a field. A lineage is too long for its numbers."""
+    if field.hidden or field.role == LINEAGE:
+        return False
+    return field.name not in FIELDS if whole else scales.is_colourable(symbol, field)
 
 
-def _pack_tables(part: Part, first: int, packer: _Packer) -> list[dict[str, Any]]:
-    """Pack a part's fields, and return its symbols, which are numbered from `first`."""
-    symbols = []
-    for code, symbol in enumerate(part.string.alphabet.symbols):
-        shown = [
-            (module_field, values)
-            for module_field, values in zip(symbol.fields, part.string.table(code), strict=True)
-            if len(values)
-            and not module_field.hidden
-            and (
-                module_field.name not in FIELDS
-                if part.whole
-                else scales.is_colourable(symbol, module_field)
-            )
-        ]
-        if shown:
-            dropped = COARSE if not part.whole else EXACT if symbol.name == "Root" else FINE
-            packer.add(f"table{first + code}", np.column_stack([v for _, v in shown]), dropped)
-        fields = [
-            [
-                module_field.name,
-                scales.unit_of(module_field),
-                module_field.meaning * part.whole,
-                scales.field_key(symbol, module_field),
-            ]
-            for module_field, _ in shown
-        ]
-        symbols.append({"name": symbol.name, "named": symbol.named, "fields": fields})
-    return symbols
+def _pack_table(part: Part, code: int, name: str, packer: Packer) -> dict[str, Any]:
+    """Pack the fields of one symbol's modules, and return the symbol as the page takes it."""
+    symbol = part.string.alphabet[code]
+    shown = {
+        field: scales.where_set(field, values)
+        for field, values in zip(symbol.fields, part.string.table(code), strict=True)
+        if len(values) and _is_listed(symbol, field, whole=part.whole)
+    }
+    if shown:
+        usual = COARSE if not part.whole else EXACT if symbol.name == "Root" else FINE
+        dropped = [EXACT if field.role == "id" else usual for field in shown]
+        packer.add(name, np.column_stack(list(shown.values())), dropped)
+    return {
+        "name": symbol.name,
+        "named": symbol.named,
+        "fields": [
+            [f.name, scales.unit_of(f), f.meaning * part.whole, scales.field_key(symbol, f)]
+            for f in shown
+        ],
+        "idColumn": next((n for n, field in enumerate(shown) if field.role == "id"), -1),
+    }
 
 
-def _pack_strings(parts: list[Part], packer: _Packer) -> list[dict[str, Any]]:
-    """Pack the parts' strings as one, and return the symbols, of which each part has its own."""
+def _packed_string(parts: list[Part]) -> str:
+    """Pack the parts' strings as one, in which each part has its own symbols."""
+    packer = Packer()
     symbols: list[dict[str, Any]] = []
     codes = []
     origins = [np.empty((0, len(FIELDS)), np.int64)]
     for part in parts:
         codes.append(part.string.codes.astype(np.int64) + len(symbols))
-        symbols += _pack_tables(part, len(symbols), packer)
+        for code in range(len(part.string.alphabet.symbols)):
+            symbols.append(_pack_table(part, code, f"table{len(symbols)}", packer))
         if part.whole:
             origins.append(np.column_stack(part.origins or Origins.in_fields(part.string)))
+        if part.mothers is not None:
+            packer.add("motherSteps", np.diff(part.mothers, prepend=0))
     packer.add("codes", np.concatenate(codes))
     packer.add("origins", np.vstack(origins))
-    return symbols
+    return packer.text(symbols=symbols, trees=[tree for part in parts for tree in part.trees])
 
 
 def _modules(parts: list[Part], shapes: list[Indices]) -> Indices:
@@ -183,7 +152,7 @@ def _modules(parts: list[Part], shapes: list[Indices]) -> Indices:
 def pack(parts: list[Part], **facts: object) -> Frame:
     """Pack a frame, with the `facts` that the page says of it. Whole parts must come first."""
     model = joined(part.model for part in parts)
-    packer = _Packer()
+    packer = Packer()
     wood = model.wood
     blades = model.blades
     size = np.sqrt(blades.area)[:, None]
@@ -230,7 +199,6 @@ def pack(parts: list[Part], **facts: object) -> Frame:
         polygon[[0, n, n + 1]] for polygon in model.polygons for n in range(1, len(polygon) - 1)
     ]
     packer.add("triangles", np.ravel(np.array(fans, np.float64)))
-    symbols = _pack_strings(parts, packer)
     values = np.vstack([of_wood, of_leaves])[:, :-1]
     points = np.vstack(
         [wood.base, wood.tip, blades.base, *model.polygons, np.zeros((0 if len(model) else 1, 3))]
@@ -241,12 +209,8 @@ def pack(parts: list[Part], **facts: object) -> Frame:
     record = {
         **facts,
         "bounds": np.clip([points.min(axis=0), points.max(axis=0)], -1e30, 1e30).tolist(),
-        "data": packer.text(
-            symbols=symbols,
-            ranges=ranges,
-            trees=[tree for part in parts for tree in part.trees],
-            whole=sum(len(part.trees) for part in parts if part.whole),
-        ),
+        "shapes": packer.text(ranges=ranges, whole=sum(len(p.trees) for p in parts if p.whole)),
+        "string": _packed_string(parts),
     }
     return Frame(record, fields, ranges)
 

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lignum_core.arrays import Indices
-from lsys.errors import Place, Source
+from lsys.errors import Source
 from lsys.rewriting.rewrite import Rewrite
 from lsys.strings.string import LString
+from lsys.syntax.rules import Rule
 
 MADE = "_made"
 FIELDS = MADE, "_born", "_changed"
@@ -57,10 +58,10 @@ class Origins(NamedTuple):
 class RuleBook:
     """A book numbers the rules of some files by place, so that no number depends on a thread."""
 
-    def __init__(self, places: list[tuple[str, Place]], sources: list[Source]) -> None:
-        self.places = places
+    def __init__(self, rules: list[tuple[str, Rule]], sources: list[Source]) -> None:
+        self.rules = rules
         self.sources = list(dict.fromkeys(sources))
-        self._numbers = {place: number for number, (_, place) in enumerate(places)}
+        self._numbers = {rule.place: number for number, (_, rule) in enumerate(rules)}
 
     def _fired(self, done: Rewrite) -> Indices:
         """Return the number of the rule that wrote each new module, if one did."""
@@ -97,13 +98,15 @@ class RuleBook:
         rules = [
             {
                 "phase": phase,
-                "source": self.sources.index(place.origin.source),
-                "line": place.line,
-                "text": place.verbatim,
+                "name": rule.name,
+                "source": self.sources.index(rule.place.origin.source),
+                "line": rule.place.line,
+                "text": rule.place.verbatim,
             }
-            for phase, place in self.places
+            for phase, rule in self.rules
         ]
-        return {
-            "rules": rules,
-            "sources": [{"name": os.path.basename(s.name), "text": s.text} for s in self.sources],
-        }
+        sources = [
+            {"name": os.path.basename(s.name), "component": s.component, "text": s.text}
+            for s in self.sources
+        ]
+        return {"rules": rules, "sources": sources}

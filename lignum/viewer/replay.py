@@ -10,12 +10,14 @@ from bridge.processes.cohort_state import OrganGPP
 from bridge.simulation.absorption import absorbed_light
 from bridge.simulation.loop import Loop, Outcome
 from bridge.stand.stand import Stand
+from bridge.tree.declared_organs import all_organs
+from bridge.tree.ids import has_ids, with_ids
 from lignum.runs.recipe import Recipe
 from lignum.runs.run import Run
 from lignum.runs.snapshot import Snapshot
 from lignum.viewer.provenance import FIELDS, Origins, RuleBook
 from lignum_core.arrays import Floats
-from lsys.strings.string import respelt
+from lsys.strings.string import LString, respelt
 
 
 class ShownStep(NamedTuple):
@@ -38,17 +40,29 @@ def as_stored(run: Run, step: int) -> ShownStep:
     return ShownStep(step, stored.in_leaf, stored.stage_in_leaf, production)
 
 
+def _with_ids_of(string: LString, twin: LString) -> LString:
+    """Give a string of format 1, which has no ids, those of its regrown twin."""
+    if has_ids(string):
+        return string
+    for module, role in (("Root", "next_id"), *((organ, "id") for organ in all_organs(string))):
+        name = string.late(module, role)
+        string = string.with_columns(module, **{name: twin.column(module, name)})
+    return string
+
+
 def _marked(stand: Stand, recipe: Recipe, like: Stand | None) -> Stand:
     """Return a stored stand in the recipe's alphabets, with the marks of a regrown `like`."""
     strings = []
     for number, cohort in enumerate(stand.cohorts):
         string = respelt(cohort.string, recipe.species[cohort.species].grammar.alphabet)
         if like is None:
+            string = string if has_ids(string) else with_ids(string)
             string = Origins.at_the_start(string).into_fields(string)
         elif number < len(like.cohorts) and np.array_equal(
             like.cohorts[number].string.codes, string.codes
         ):
-            string = Origins.in_fields(like.cohorts[number].string).into_fields(string)
+            twin = like.cohorts[number].string
+            string = Origins.in_fields(twin).into_fields(_with_ids_of(string, twin))
         strings.append(string)
     return stand.with_strings(strings)
 

@@ -1,5 +1,6 @@
 """What shapes can be coloured by, and the range that the colours span."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -14,6 +15,16 @@ from lsys.strings.string import LString
 
 _TAIL = 0.005
 _SAMPLE = 4000
+_UNITS_BEYOND_THE_LANGUAGE = {  # by role; rules see these fields as pure numbers
+    "temperature": "°C",
+    **dict.fromkeys(("degree_days", "season_degree_days"), "°C d"),
+    "day": "d",
+    **dict.fromkeys(("nitrogen", "in_leaves", "counted_nitrogen"), "kg N"),
+    "leaf_nitrogen": "kg N/kg",
+    **dict.fromkeys(("soil_organic", "soil_mineral", "leached"), "kg N/m2"),
+    **dict.fromkeys(("borne_left", "borne_up"), "N m"),
+}
+_STANDS_FOR_NONE = re.compile(r"(-1|0) (at first|while it lives|if it has not)|or -1$")
 Range = tuple[float, float]
 
 
@@ -33,6 +44,13 @@ def field_key(symbol: Symbol, field: Field) -> str:
 def is_colourable(symbol: Symbol, field: Field) -> bool:
     """Tell whether a field can colour shapes, which turns, origins and ids cannot."""
     return symbol.name not in TURNS and field.name not in FIELDS and field.role not in ID_ROLES
+
+
+def where_set(field: Field, values: Floats) -> Floats:
+    """Return a field's values, with NaN for a default that only says that it is not yet set."""
+    if field.role == "potential" or _STANDS_FOR_NONE.search(field.meaning):
+        return np.where(values == field.default, np.nan, values)
+    return values
 
 
 def range_of(values: Floats) -> Range | None:
@@ -60,7 +78,16 @@ def _columns(string: LString) -> Iterator[tuple[Symbol, Field, Floats]]:
 
 def unit_of(field: Field) -> str:
     """Return a field's unit, which is empty for a pure number."""
+    if field.role in _UNITS_BEYOND_THE_LANGUAGE:
+        return _UNITS_BEYOND_THE_LANGUAGE[field.role]
     return "" if field.unit in (None, "1") else str(field.unit)
+
+
+def _scale(symbol: Symbol, field: Field) -> FieldScale:
+    """Describe a field's scale, which says so if it has no unit."""
+    name = field.name if symbol.named else f"value {field.name}"
+    unit = unit_of(field) or ("dimensionless" if field.unit else "no declared unit")
+    return FieldScale(symbol.name, name, unit, field.meaning)
 
 
 def fields_in(strings: Iterable[LString]) -> tuple[dict[str, FieldScale], dict[str, Floats]]:
@@ -70,10 +97,9 @@ def fields_in(strings: Iterable[LString]) -> tuple[dict[str, FieldScale], dict[s
     for string in strings:
         for symbol, field, values in _columns(string):
             key = field_key(symbol, field)
-            columns[key].append(values)
+            columns[key].append(where_set(field, values))
             if (values != field.default).any():
-                name = field.name if symbol.named else f"value {field.name}"
-                scales[key] = FieldScale(symbol.name, name, unit_of(field), field.meaning)
+                scales[key] = _scale(symbol, field)
     return scales, {key: np.concatenate(parts) for key, parts in columns.items()}
 
 

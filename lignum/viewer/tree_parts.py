@@ -74,7 +74,8 @@ def _photosynthesis(view: TreeView, group: Group) -> tuple[Floats, Floats]:
 def _values(view: TreeView, group: Group) -> tuple[Floats, Floats]:
     """Return a row of `VALUES` for each segment and for each leaf.
 
-    Wood has the light of the foliage that it carries, and a leaf the rest from its segment.
+    Wood has the light of the foliage that it carries, if any, and a leaf the rest from its segment.
+    Dead wood has only an age and an order.
     """
     trees = view.trees
     wood = view.trees.segments
@@ -85,6 +86,8 @@ def _values(view: TreeView, group: Group) -> tuple[Floats, Floats]:
         of_leaves = group.absorbed[:count]
         of_needles = group.absorbed[count : count + len(wood.radius)]
     light = np.where(wood.foliage > 0, of_needles, mean_light_above(trees, of_leaves, of_needles))
+    is_leafy = mean_light_above(trees, np.ones(count), np.ones(len(light))) > 0
+    light = np.where(is_leafy, light, np.nan)
     sapwood = 100 * (1 - (wood.heartwood / np.maximum(wood.radius, 1e-12)) ** 2)
     vigour = vigour_index(wood.parent, np.pi * wood.radius**2)
     has_water = "potential" in view.string.alphabet[view.code["TS"]].roles
@@ -93,8 +96,11 @@ def _values(view: TreeView, group: Group) -> tuple[Floats, Floats]:
     gpp, gpp_of_leaves = _photosynthesis(view, group)
     age = view["TS", "age"]
     tree = group.trees[wood.tree]
-    of_wood = np.column_stack([light, vigour, age, wood.order, sapwood, potential, gpp, tree])
-    borne = np.vstack([of_wood, [0, 1, 0, 1, 100, np.nan, 0, 0]])[trees.leaves.segment]
+    dead = (view.late("TS", "dead") > 0) | (view["Root", "alive"][wood.tree] == 0)
+    for of_the_living in (light, vigour, sapwood, potential, gpp):
+        of_the_living[dead] = np.nan
+    of_wood = np.column_stack([light, vigour, age, wood.order, sapwood, potential, gpp, dead, tree])
+    borne = np.vstack([of_wood, [0, 1, 0, 1, 100, np.nan, 0, 0, 0]])[trees.leaves.segment]
     leaf_values = {
         "light": of_leaves,
         "age": view["Leaf", "age"],

@@ -1,7 +1,7 @@
 """Rebuilding a page whenever its files are saved.
 
 There is no server. The page keeps loading a small script from beside itself, which says what the
-latest build is, and what went wrong since.
+latest build is, whether another is under way, and what went wrong since.
 """
 
 import json
@@ -46,6 +46,11 @@ def _stamps(paths: set[str]) -> dict[str, tuple[int, int]]:
     return stamps
 
 
+def _announce(sidecar: Path, **news: object) -> None:
+    """Write the script by which an open page learns some news."""
+    write_output(sidecar, f"watched({json.dumps(news)});".encode())
+
+
 def watch(build: Callable[[], Content], target: Named, others: list[Named], out: Path) -> None:
     """Rebuild the page `out` whenever its files change, until interrupted.
 
@@ -59,6 +64,7 @@ def watch(build: Callable[[], Content], target: Named, others: list[Named], out:
         while True:
             paths |= _files(target, others)
             seen = _stamps(paths)
+            _announce(sidecar, isBuilding=True)
             error = ""
             try:
                 content = build()
@@ -69,9 +75,7 @@ def watch(build: Callable[[], Content], target: Named, others: list[Named], out:
                 write_output(
                     out, assemble({**content, "watch": {"script": sidecar.name, "build": number}})
                 )
-            write_output(
-                sidecar, f"watched({json.dumps({'build': number, 'error': error})});".encode()
-            )
+            _announce(sidecar, build=number, error=error, isEmpty=not content["frames"])
             _log.info(error or "Built. Save the file to rebuild, or press Ctrl-C to stop.")
             while _stamps(paths) == seen:
                 time.sleep(PAUSE)

@@ -1,24 +1,25 @@
-// The 3D view: camera, ground and scale, and finding the shape under the pointer.
+// The 3D view: its camera, and drawing a frame's shapes.
 const MOST_WITH_SHADOWS = 30000;
-const NEAR_MISS = 7; // pixels
+const MARGIN = 0.92; // the share of the view that a fitted box may fill
 const SMOOTH_FRAME = 40; // ms
 const LEAST_SHARE = 0.02;
 const REST = 250; // ms without a move, after which all is drawn again
 
-const vector = (...values) => new THREE.Vector3(...values);
 const pointOf = (shapes, row, column) => vector(...[0, 1, 2].map((n) => shapes.columns[column + n][row]));
 
-// A piece of wood or a leaf as a stick: its two ends and its radius.
-function stickOf(shapes, row, isLeaf) {
+// The two ends of a piece of wood or a leaf.
+function endsOf(shapes, row, isLeaf) {
   const base = pointOf(shapes, row, 0);
-  if (!isLeaf) return [base, pointOf(shapes, row, 4), shapes.columns[3][row]];
-  const midrib = pointOf(shapes, row, 3);
-  return [base.clone().addScaledVector(midrib, 0.35), base.addScaledVector(midrib, 0.7), 0.35 * midrib.length()];
+  return [base, isLeaf ? pointOf(shapes, row, 3).add(base) : pointOf(shapes, row, 4)];
 }
 
-function roundStep(size) {
-  const power = 10 ** Math.floor(Math.log10(size));
-  return [1, 2, 5, 10].find((step) => step * power >= size) * power;
+// The box around some of the film's frames. Seedlings may stand anywhere on the plots.
+function boxOfFrames(frames) {
+  const corners = frames.flatMap(({ bounds }) => bounds);
+  if (frames.some(({ seedlings }) => seedlings?.perHectare)) {
+    corners.push(...film.stand.plots.flatMap(([west, south, width, depth]) => [[west, south, 0], [west + width, south + depth, 1]]));
+  }
+  return new THREE.Box3().setFromPoints(corners.map((corner) => vector(...corner)));
 }
 
 class Scene {
@@ -35,9 +36,8 @@ class Scene {
     this.controls.addEventListener("change", () => this.move());
     this.controls.addEventListener("start", () => { this.isHeld = true; });
     this.controls.addEventListener("end", () => { this.isHeld = false; this.restSoon(); });
-    this.box = new THREE.Box3().setFromPoints(film.frames.flatMap(({ bounds }) => bounds.map((end) => vector(...end))));
-    Object.assign(this, { batches: [], labels: [], showsFoliage: true, marked: null, share: 1 });
-    this.addGround();
+    this.box = boxOfFrames(film.frames);
+    Object.assign(this, { batches: [], showsFoliage: true, marked: null, share: 1 });
     this.polygons = new THREE.Mesh(undefined, new THREE.MeshBasicMaterial({ color: 0x5f9a38, side: THREE.DoubleSide }));
     this.scene.add(this.polygons);
     new ResizeObserver(() => this.resize()).observe(canvas);
@@ -45,49 +45,60 @@ class Scene {
     this.reset();
   }
 
-  get size() { return Math.max(...this.box.getSize(vector()).toArray(), 0.3); }
-
-  addGround() {
-    const { min, max } = this.box;
-    const step = roundStep(this.size / 12);
-    const half = Math.ceil(Math.max(max.x - min.x, max.y - min.y, 0.4 * this.size) / 2 / step + 1);
-    const middle = this.box.getCenter(vector()).divideScalar(step).round().multiplyScalar(step).setZ(film.scale ? 0 : min.z);
-    const flat = { depthWrite: false, depthTest: false };
-    const lawn = new THREE.Mesh(
-      new THREE.PlaneGeometry(2 * half * step, 2 * half * step),
-      new THREE.MeshBasicMaterial({ color: 0xdfe6cf, side: THREE.DoubleSide, ...flat }));
-    const grid = new THREE.GridHelper(2 * half * step, 2 * half, 0xb4bea4, 0xb4bea4).rotateX(Math.PI / 2);
-    Object.assign(grid.material, flat);
-    [lawn, grid].forEach((part, n) => { part.position.copy(middle); part.renderOrder = 2 * n - 3; });
-    this.scene.add(lawn, grid);
-    this.addRuler(vector(middle.x - half * step, middle.y, middle.z), roundStep(Math.max(max.z - middle.z, step) / 7));
-    this.addLabel(`squares of ${number(step)} ${film.scale}`, vector(middle.x + half * step, middle.y - half * step, middle.z));
-    if (film.scale) this.addLabel("N", vector(middle.x, middle.y + (half + 0.5) * step, 0));
+  // The ground and its ruler are made to the measure of a box.
+  groundFor(box) {
+    if (this.ground?.box.equals(box)) return;
+    if (this.ground) this.scene.remove(this.ground.disposed());
+    this.ground = new Ground(box);
+    this.scene.add(this.ground.group);
   }
 
-  addRuler(foot, step) {
-    const points = [];
-    for (let n = 1; n <= Math.max(1, Math.ceil((this.box.max.z - foot.z) / step)); n++) {
-      const [below, here] = [n - 1, n].map((count) => vector(0, 0, count * step).add(foot));
-      points.push(below, here, here, vector(step / 8, 0, 0).add(here));
-      this.addLabel(`${number(n * step)} ${film.scale}`, here);
-    }
-    const lines = new THREE.BufferGeometry().setFromPoints(points);
-    this.scene.add(new THREE.LineSegments(lines, new THREE.LineBasicMaterial({ color: 0x66705f })));
-  }
-
-  addLabel(text, point) {
-    this.labels.push([byId("labels").appendChild(element("span", text)), point]);
-  }
-
+  // Look at the whole run, from the south.
   reset() {
     const [wide, deep, tall] = this.box.getSize(vector()).toArray();
-    const around = Math.hypot(wide, deep);
-    const view = vector(deep > 1e-6 * this.size ? -0.2 : 0, -1, around > 1.5 * tall && deep > 0.3 * wide ? 0.55 : 0.13).normalize();
-    const reach = Math.max(tall + view.z * around, around / this.camera.aspect, 0.3);
-    this.box.getCenter(this.controls.target);
-    this.camera.position.copy(this.controls.target).addScaledVector(view, 2.15 * reach + around / 4);
+    const isWide = Math.hypot(wide, deep) > 1.5 * tall && deep > 0.3 * wide;
+    this.controls.target.set(0, 0, 0);
+    this.camera.position.set(deep > 1e-6 * sizeOf(this.box) ? -0.2 : 0, -1, isWide ? 0.55 : 0.13);
     this.controls.update();
+    this.fit(this.box);
+  }
+
+  fit(box) {
+    this.groundFor(box);
+    this.lookAt(box.getCenter(vector()), [...cornersOf(box), ...this.ground.rulerEnds]);
+  }
+
+  // Come as near to the `middle` as leaves all the points in view, from the same direction.
+  lookAt(middle, points) {
+    const { camera, controls } = this;
+    const slope = MARGIN * Math.tan((camera.fov * Math.PI) / 360);
+    const toCamera = camera.quaternion.clone().invert();
+    const distances = points.map((point) => {
+      const { x, y, z } = point.clone().sub(middle).applyQuaternion(toCamera);
+      return z + Math.max(Math.abs(x) / camera.aspect, Math.abs(y)) / slope;
+    });
+    camera.position.sub(controls.target).setLength(Math.max(...distances, 0.1)).add(middle);
+    controls.target.copy(middle);
+    controls.update();
+  }
+
+  // The camera moves only if some of the box is out of view.
+  bringIntoView(box) {
+    const corners = cornersOf(box);
+    this.camera.updateMatrixWorld();
+    const isSeen = (corner) => corner.clone().project(this.camera).toArray().every((place) => Math.abs(place) <= 1);
+    if (!corners.every(isSeen)) this.lookAt(box.getCenter(vector()), corners);
+  }
+
+  // Turn about the target by two angles in radians, and multiply the distance to it by `factor`.
+  orbit(around, up, factor) {
+    const { camera: { position }, controls } = this;
+    const { x, y, z } = position.sub(controls.target);
+    const bearing = Math.atan2(y, x) + around;
+    const rise = Math.min(Math.max(Math.atan2(z, Math.hypot(x, y)) + up, -1.5), 1.5);
+    const distance = factor * position.length();
+    position.set(Math.cos(bearing), Math.sin(bearing), Math.tan(rise)).setLength(distance).add(controls.target);
+    controls.update();
   }
 
   centreOn(point) {
@@ -116,47 +127,38 @@ class Scene {
     this.polygons.geometry = new THREE.BufferGeometry().setAttribute("position", new THREE.BufferAttribute(frame.triangles, 3));
   }
 
-  paint(colouring, chosen) {
+  paint(colouring, highlight) {
     for (const batch of this.batches) {
-      batch.paint(colouring, chosen);
-      batch.mesh.visible = batch.shadow.visible = this.showsFoliage || batch.kind === "pen";
+      batch.paint(colouring, highlight);
+      batch.mesh.visible = batch.shadow.visible = this.showsFoliage || batch.role !== "foliage";
     }
     this.redraw();
   }
 
-  // The middle of the first shape among some modules.
-  middleOf([first, last]) {
+  // The box around the shapes that pass a test, or null.
+  boxOf(test) {
+    const box = new THREE.Box3();
     for (const shapes of [this.frame.wood, this.frame.leaves]) {
-      const row = shapes.module.findIndex((module) => module >= first && module <= last);
-      if (row >= 0) {
-        const [base, tip] = stickOf(shapes, row, shapes === this.frame.leaves);
-        return base.lerp(tip, 0.5);
+      for (let row = 0; row < shapes.count; row++) {
+        if (test(shapes, row)) for (const end of endsOf(shapes, row, shapes === this.frame.leaves)) box.expandByPoint(end);
       }
     }
-    return null;
+    return box.isEmpty() ? null : box;
   }
 
-  // A hit on the nearest shape, or else the narrowest miss.
-  pick(x, y) {
-    if (!this.frame) return null;
-    const caster = new THREE.Raycaster();
-    caster.setFromCamera({ x: (2 * x) / this.canvas.clientWidth - 1, y: 1 - (2 * y) / this.canvas.clientHeight }, this.camera);
-    let best = { miss: NEAR_MISS, distance: Infinity };
-    const point = vector();
-    for (const shapes of [this.frame.wood, ...(this.showsFoliage ? [this.frame.leaves] : [])]) {
-      const isLeaf = shapes === this.frame.leaves;
-      for (let row = 0; row < shapes.count; row++) {
-        const [base, tip, radius] = stickOf(shapes, row, isLeaf);
-        const apart = Math.sqrt(Math.max(caster.ray.distanceSqToSegment(base, tip, null, point), 0));
-        const distance = point.distanceTo(this.camera.position);
-        const miss = Math.max((apart - radius) / (distance * uniforms.pixelSize.value) - 0.5, 0);
-        const depth = distance + 2 * apart; // so that of two pieces end to end, the one aimed at wins
-        if (miss < best.miss || (miss === best.miss && depth < best.distance)) {
-          best = { miss, distance: depth, module: shapes.module[row], tree: shapes.tree[row], point: point.clone() };
-        }
-      }
+  boxOfTree(tree) { return this.boxOf((shapes, row) => shapes.tree[row] === tree); }
+
+  // The middle of the first shape among some modules. A fruit or the like is many slices.
+  middleOf([first, last]) {
+    const { wood, leaves } = this.frame;
+    for (const shapes of [wood, leaves]) {
+      const row = shapes.module.findIndex((module) => module >= first && module <= last);
+      if (row < 0) continue;
+      const [base] = endsOf(shapes, row, shapes === leaves);
+      const lastRow = shapes === wood && isOrganRow(wood, row) ? wood.module.lastIndexOf(wood.module[row]) : row;
+      return base.lerp(endsOf(shapes, lastRow, shapes === leaves)[1], 0.5);
     }
-    return best.point ? best : null;
+    return null;
   }
 
   move() {
@@ -189,15 +191,12 @@ class Scene {
   draw() {
     this.pending = null;
     const distance = this.camera.position.distanceTo(this.controls.target);
-    Object.assign(this.camera, { near: distance / 100, far: distance + 10 * this.size }).updateProjectionMatrix();
+    Object.assign(this.camera, { near: distance / 100, far: distance + 10 * sizeOf(this.box) }).updateProjectionMatrix();
     const begun = performance.now();
     for (const batch of this.batches) batch.thin(this.isMoving ? this.share : 1);
     this.renderer.render(this.scene, this.camera);
     if (this.isMoving) this.keepPace(begun);
-    for (const [label, point] of [...this.labels, [byId("marker"), this.marked]]) {
-      const seen = point?.clone().project(this.camera);
-      label.hidden = !seen || Math.abs(seen.z) > 1;
-      if (seen) Object.assign(label.style, { left: `${50 + 50 * seen.x}%`, top: `${50 - 50 * seen.y}%` });
-    }
+    placeOver(byId("marker"), this.marked, this.camera);
+    this.ground.placeLabels(this.camera);
   }
 }

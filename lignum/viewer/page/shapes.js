@@ -4,6 +4,8 @@
 // In the pattern of a piece of wood, x and y lie across it and z runs along it from 0 to 1.
 const IN_A_BLOCK = 64;
 const TEXTURE_WIDTH = 1024; // shapes
+const PICKED_LAYER = 1;
+const DEPTHS = { chosen: 0.25, raised: 0.5, usual: 1 };
 const ALONG_A_PIECE = `
   vec3 along = second.xyz - first.xyz;
   vec3 axis = normalize(along + vec3(0.0, 0.0, 1e-9));
@@ -26,30 +28,33 @@ const PLACING = {
 };
 const uniforms = {
   pixelSize: { value: 0 }, thinnest: { value: film.scale ? 0.4 : 0.7 }, larger: { value: 1 },
-  numbers: { value: null }, tints: { value: null }, count: { value: 0 },
+  numbers: { value: null }, tints: { value: null }, count: { value: 0 }, firstNumber: { value: 0 },
 };
 
-// A shadow is the same shapes again, pressed onto the ground.
+// A shadow is the same shapes again, pressed onto the ground. A tint's fourth number draws a shape
+// in front of those where it is greater. With a `firstNumber`, a shape's colour spells its number.
 function material(kind, isShadow) {
   const vertexShader = `
     attribute float block, slot;
     uniform sampler2D numbers, tints;
     uniform float pixelSize, thinnest, larger;
-    uniform int count;
+    uniform int count, firstNumber;
     varying vec3 seen;
     const vec3 SUN = vec3(-0.3, -0.4, 0.866);
     void main() {
       int shape = min(int(block) * ${IN_A_BLOCK} + int(slot), count - 1);
       ivec2 at = ivec2(shape % ${TEXTURE_WIDTH}, shape / ${TEXTURE_WIDTH});
-      vec3 tint = texelFetch(tints, at, 0).rgb;
+      vec4 tint = texelFetch(tints, at, 0);
       at.x *= 3;
       vec4 first = texelFetch(numbers, at, 0);
       vec4 second = texelFetch(numbers, at + ivec2(1, 0), 0);
       vec4 third = texelFetch(numbers, at + ivec2(2, 0), 0);
       ${PLACING[kind]}
-      seen = ${isShadow ? "vec3(0.72, 0.76, 0.66)" : "tint * lit"};
+      seen = ${isShadow ? "vec3(0.72, 0.76, 0.66)" : "tint.rgb * lit"};
+      if (firstNumber > 0) seen = vec3((ivec3(firstNumber + shape) >> ivec3(0, 8, 16)) & 255) / 255.0;
       ${isShadow ? "place = vec3(place.xy - 0.6 * SUN.xy * place.z, 0.0);" : ""}
       gl_Position = projectionMatrix * modelViewMatrix * vec4(place, 1.0);
+      gl_Position.z = mix(-gl_Position.w, gl_Position.z, tint.a);
     }`;
   const fragmentShader = "varying vec3 seen; void main() { gl_FragColor = vec4(seen, 1.0); }";
   const depth = { depthWrite: !isShadow, depthTest: !isShadow };
@@ -100,10 +105,10 @@ function textureFor(shapes, texels, Numbers, type) {
   return new THREE.DataTexture(new Numbers(4 * width * height), width, height, THREE.RGBAFormat, type);
 }
 
-// Some `rows` of a frame's wood or leaves, as one mesh and its shadow.
+// Some `rows` of a frame's shapes, as one mesh and its shadow. Its `role` is "wood", "foliage" or "seedlings".
 class Batch {
-  constructor(kind, shapes, rows, pattern) {
-    Object.assign(this, { kind, shapes, rows, geometry: blocksOf(pattern, rows.length) });
+  constructor(role, kind, shapes, rows, pattern) {
+    Object.assign(this, { role, kind, firstNumber: 0, shapes, rows, geometry: blocksOf(pattern, rows.length) });
     this.numbers = textureFor(rows.length, 3, Float32Array, THREE.FloatType);
     this.tints = textureFor(rows.length, 1, Uint8Array, THREE.UnsignedByteType);
     const { data } = this.numbers.image;
@@ -113,6 +118,7 @@ class Batch {
     [this.mesh, this.shadow] = MATERIALS[kind].map((shader) =>
       Object.assign(new THREE.Mesh(this.geometry, shader), { frustumCulled: false, onBeforeRender: () => this.bind(shader) }));
     this.shadow.renderOrder = -2;
+    this.mesh.layers.enable(PICKED_LAYER);
   }
 
   // Only the first `share` of the rows is drawn, and its foliage is larger to make up for that.
@@ -123,19 +129,25 @@ class Batch {
 
   bind(material) {
     const larger = Math.min((this.rows.length / this.drawn) ** (this.kind === "leaf" ? 0.5 : 0.4), 2);
-    const settings = { numbers: this.numbers, tints: this.tints, count: this.drawn, larger };
+    const settings = { numbers: this.numbers, tints: this.tints, count: this.drawn, larger, firstNumber: this.firstNumber };
     for (const [name, value] of Object.entries(settings)) uniforms[name].value = value;
     material.uniformsNeedUpdate = true;
   }
 
-  // The modules from `first` to `last` are the chosen ones.
-  paint(colouring, [first, last]) {
-    const colourOf = colouring.painter(this.shapes, this.kind);
+  // The modules of the `span` are the chosen ones. Beside a chosen `tree`, the others are pale.
+  paint(colouring, { span: [first, last], tree }) {
+    const { shapes } = this;
+    const kind = this.role === "foliage" && this.kind === "pen" ? "needle" : this.kind; // a spray's twigs are green too
+    const colourOf = this.role === "seedlings" ? () => colouring.ofSeedlings : colouring.painter(shapes, kind);
     const tints = new Uint8ClampedArray(this.tints.image.data.buffer);
+    const raisesDead = colouring.value === "dead" && tree < 0;
     this.rows.forEach((row, at) => {
-      const module = this.shapes.module[row];
-      const colour = module >= first && module <= last ? CHOSEN : colourOf(row);
-      for (let n = 0; n < 3; n++) tints[4 * at + n] = 255 * colour[n];
+      const isChosen = shapes.module[row] >= first && shapes.module[row] <= last;
+      const isRaised = raisesDead ? shapes.values.dead[row] : tree >= 0 && shapes.tree[row] === tree;
+      const colour = isChosen ? CHOSEN : colourOf(row);
+      const haze = tree >= 0 && !isRaised ? HAZE_SHARE : 0;
+      for (let n = 0; n < 3; n++) tints[4 * at + n] = 255 * (colour[n] + haze * (HAZE[n] - colour[n]));
+      tints[4 * at + 3] = 255 * (isChosen ? DEPTHS.chosen : isRaised ? DEPTHS.raised : DEPTHS.usual);
     });
     this.tints.needsUpdate = true;
   }
@@ -149,17 +161,26 @@ class Batch {
 const byGirth = (rows, { columns }) => rows.sort((one, other) => columns[3][other] - columns[3][one]);
 const spread = (rows) => rows.sort((one, other) => Math.imul(one, 0x9e3779b9) - Math.imul(other, 0x9e3779b9));
 
+// A segment's first piece is its wood, and any others are the twigs of its spray.
+function twigFlags(wood) {
+  const seen = new Set();
+  return wood.module.map((module, row) => Boolean(film.scale) && !isOrganRow(wood, row) && seen.size === seen.add(module).size);
+}
+
 // The more shapes there are, the plainer each one is drawn.
-function batchesOf({ wood, leaves }) {
+function batchesOf({ wood, leaves, seedlings }) {
+  const isTwig = twigFlags(wood);
   const rowsOf = (shapes, test) => Array.from(shapes.module.keys()).filter(test);
   const shoots = rowsOf(wood, (row) => wood.columns[8][row] > 0);
   const needles = Math.min(70, Math.max(8, Math.floor(150000 / (shoots.length + 1))));
   const sides = wood.count > 20000 ? 4 : wood.count > 4000 ? 6 : 10;
   const kinds = [
-    ["pen", wood, byGirth(rowsOf(wood, () => true), wood), tube(sides)],
-    ["needle", wood, spread(shoots), brush(needles)],
+    ["wood", "pen", wood, byGirth(rowsOf(wood, (row) => !isTwig[row]), wood), tube(sides)],
+    ["foliage", "pen", wood, spread(rowsOf(wood, (row) => isTwig[row])), tube(3)],
+    ["foliage", "needle", wood, spread(shoots), brush(needles)],
+    ...(seedlings ? [["seedlings", "pen", seedlings.shapes, rowsOf(seedlings.shapes, () => true), tube(5)]] : []),
     ...[...new Set(leaves.columns[9])].map((lobes) =>
-      ["leaf", leaves, spread(rowsOf(leaves, (row) => leaves.columns[9][row] === lobes)), blade(lobes)]),
+      ["foliage", "leaf", leaves, spread(rowsOf(leaves, (row) => leaves.columns[9][row] === lobes)), blade(lobes)]),
   ];
-  return kinds.filter(([, , rows]) => rows.length).map((batch) => new Batch(...batch));
+  return kinds.filter(([, , , rows]) => rows.length).map((batch) => new Batch(...batch));
 }

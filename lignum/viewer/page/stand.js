@@ -2,6 +2,7 @@
 const SPECIES_INKS = ["#35d0ff", "#ff8c42", "#8dff6b", "#ff7ad9", "#ffffff", "#c3a6ff"];
 const UNPLANTED = -1;
 const MAP_SIDE = 640; // pixels of the canvas
+const MOST_SIDEWAYS = 2; // an arrow key takes a tree that lies so many times as far to the side as ahead
 const inkOf = (kind) => SPECIES_INKS[kind % SPECIES_INKS.length];
 const speciesOf = (tree) => film.stand?.species[film.stand.kind[tree]];
 
@@ -16,7 +17,17 @@ class StandMap {
     const [width, depth] = [east - west + 2 * margin, north - south + 2 * margin];
     Object.assign(this, { west: west - margin, north: north + margin, scale: MAP_SIDE / Math.max(width, depth) });
     Object.assign(canvas, { width: width * this.scale, height: depth * this.scale });
-    canvas.addEventListener("click", (event) => onChoice(this.nearest(event)));
+    const choose = (tree) => tree !== undefined && onChoice(tree);
+    canvas.addEventListener("click", (event) => choose(this.under(event)));
+    onKeys(canvas, {
+      ArrowRight: () => choose(this.towards(1, 0)),
+      ArrowLeft: () => choose(this.towards(-1, 0)),
+      ArrowUp: () => choose(this.towards(0, 1)),
+      ArrowDown: () => choose(this.towards(0, -1)),
+      PageDown: () => choose(this.planted().find((tree) => tree > this.chosen)),
+      PageUp: () => choose(this.planted().findLast((tree) => tree < this.chosen)),
+      Enter: () => choose(this.chosen < 0 ? this.planted()[0] : this.chosen),
+    });
     species.forEach((name, kind) => {
       const dot = element("span", "", "dot");
       dot.style.background = inkOf(kind);
@@ -28,27 +39,47 @@ class StandMap {
 
   place(x, y) { return [(x - this.west) * this.scale, (this.north - y) * this.scale]; }
 
-  nearest({ clientX, clientY }) {
+  planted() { return [...film.stand.x.keys()].filter((tree) => this.year.trees?.alive[tree] !== UNPLANTED); }
+
+  // The planted tree whose offset from a place, east and north in m, has the least finite cost.
+  cheapest(x, y, costOf) {
+    let best = { cost: Infinity };
+    for (const tree of this.planted()) {
+      const cost = costOf(film.stand.x[tree] - x, film.stand.y[tree] - y);
+      if (cost < best.cost) best = { cost, tree };
+    }
+    return best.tree;
+  }
+
+  under({ clientX, clientY }) {
     const { left, top, width } = this.canvas.getBoundingClientRect();
-    const [across, down] = [clientX - left, clientY - top].map((offset) => (offset * this.canvas.width) / width);
-    const distances = film.stand.x.map((x, tree) => {
-      const [treeAcross, treeDown] = this.place(x, film.stand.y[tree]);
-      return this.year.trees?.alive[tree] === UNPLANTED ? Infinity : Math.hypot(treeAcross - across, treeDown - down);
+    const [across, down] = [clientX - left, clientY - top].map((offset) => (offset * this.canvas.width) / width / this.scale);
+    return this.cheapest(this.west + across, this.north - down, Math.hypot);
+  }
+
+  // The chosen tree's neighbour in a direction.
+  towards(east, north) {
+    if (this.chosen < 0) return this.planted()[0];
+    return this.cheapest(film.stand.x[this.chosen], film.stand.y[this.chosen], (x, y) => {
+      const [ahead, aside] = [x * east + y * north, Math.abs(x * north - y * east)];
+      return ahead > 0 && aside <= MOST_SIDEWAYS * ahead ? ahead + 2 * aside : Infinity;
     });
-    return distances.reduce((best, distance, tree) => (distance < distances[best] ? tree : best), 0);
   }
 
   // Within a year, the stand is shown as it was at the end of the year before.
-  show(at) {
+  show({ at }, seedlings) {
     const { years } = film.stand;
-    this.year = years.findLast((year) => year.at <= at + 1e-9) ?? years[0];
+    this.year = years.findLast((year) => isAtMost(year.at, at)) ?? years[0];
+    this.seedlings = seedlings;
     const { figures, light } = this.year;
-    const rows = [...figures, ...(light ? [["ground light, %", light.mean]] : [])];
+    const rows = [...figures];
+    if (light) rows.push(["ground light, %", light.mean]);
+    if (seedlings) rows.push(["seedlings per ha", grouped(Number(number(seedlings.perHectare, 3)))]);
     byId("stand-title").textContent = `At ${film.clock} ${number(this.year.at, 3)}`;
     byId("stand-title").append(element("span", `  ${this.size}`, "muted"));
     byId("figures").replaceChildren(...rows.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
     byId("ground").hidden = !light;
-    this.draw();
+    byId("seedling-key").hidden = !seedlings;
   }
 
   drawLight({ east, north, columns, percent }) {
@@ -70,7 +101,7 @@ class StandMap {
     const { pen, year: { trees } } = this;
     const [x, y] = this.place(film.stand.x[tree], film.stand.y[tree]);
     const ring = (radius) => { pen.beginPath(); pen.arc(x, y, radius, 0, 2 * Math.PI); };
-    Object.assign(pen, { fillStyle: inkOf(film.stand.kind[tree]), strokeStyle: inkOf(film.stand.kind[tree]), lineWidth: 1 });
+    Object.assign(pen, { fillStyle: inkOf(film.stand.kind[tree]), strokeStyle: inkOf(film.stand.kind[tree]), lineWidth: 1.5 });
     if (trees?.alive[tree] === 0) {
       pen.lineWidth = dot / 3;
       pen.stroke(new Path2D(`M${x - dot} ${y - dot}l${2 * dot} ${2 * dot}m0 ${-2 * dot}l${-2 * dot} ${2 * dot}`));
@@ -81,8 +112,8 @@ class StandMap {
       pen.fill();
     }
     if (tree !== this.chosen) return;
-    ring(dot + 7);
-    Object.assign(pen, { strokeStyle: "#ff2d95", lineWidth: 4 }).stroke();
+    ring(dot + 9);
+    Object.assign(pen, { strokeStyle: "#ff2d95", lineWidth: 6 }).stroke();
   }
 
   draw() {
@@ -94,19 +125,14 @@ class StandMap {
     for (const [west, south, width, depth] of film.stand.plots) {
       pen.strokeRect(...this.place(west, south + depth), width * this.scale, depth * this.scale);
     }
-    const dot = Math.max(1, Math.min(7, 90 / Math.sqrt(film.trees)));
+    const dot = Math.max(1, Math.min(9, 110 / Math.sqrt(film.trees)));
+    pen.fillStyle = css(SEEDLING.map((channel) => 1.25 * channel));
+    for (const { x, y } of this.seedlings?.drawn ?? []) pen.fillRect(...this.place(x, y), 3.5, 3.5);
     for (let tree = 0; tree < film.trees; tree++) this.drawTree(tree, dot);
   }
 
   mark(tree) {
     this.chosen = tree;
     this.draw();
-  }
-
-  describe(tree) {
-    const { trees, at } = this.year;
-    const sizes = trees?.alive[tree] > 0 ? `dbh ${trees.dbh[tree] / 10} cm, height ${trees.height[tree] / 100} m`
-      : trees?.alive[tree] === UNPLANTED ? "not yet planted" : "dead or felled";
-    return `Tree ${tree}, ${speciesOf(tree)}${trees ? `: ${sizes} at ${film.clock} ${number(at, 3)}` : ""}.`;
   }
 }
