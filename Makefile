@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-trees fit-lives validation validate test test-slow lint check-wheel bench
 
 run: .venv/installed  ## grow an oak from its traits, draw it, and ask what held it back
-	$(BIN)/lignum run quercus-robur --years 40 --out runs/oak --force
+	$(BIN)/lignum run quercus-robur --years 40 --keep years --out runs/oak --force
 	$(BIN)/lignum why runs/oak --year 40
 	$(BIN)/lignum plot runs/oak --out runs/oak/tree.png
 	$(BIN)/lignum view runs/oak --out runs/oak/tree.html

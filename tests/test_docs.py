@@ -47,7 +47,6 @@ def run_commands(block):
 
 WITH_EXAMPLES = [page for page in PAGES if BLOCK.search(read(page))]
 LONG = {
-    "commands",
     "form",
     "forests",
     "fruit-tree",

@@ -14,7 +14,7 @@ from lsys.syntax.files import read_document
 SECTIONS = {
     "Species from traits": (
         "These [grow from their traits](traits.md), for [whole lives](whole-lives.md) at any "
-        "spacing. Each is shown on its home site, alone and in a stand. Bare, grey wood is dead. "
+        "spacing. Each is shown on its home site, alone and in a stand. Pale, bare wood is dead. "
         "`tree` is their base.",
         [*exhibits.FROM_TRAITS, "tree"],
     ),
@@ -25,11 +25,12 @@ SECTIONS = {
     ),
     "The papers' species": (
         "These are the models of [the five papers](papers.md), and hold only to those papers' "
-        "ages.",
+        "ages. `sugar-maple-open` is ours, and is not validated.",
         sorted([*exhibits.OF_PAPERS, "sugar-maple-g4"]),
     ),
     "Examples": (
-        "These are [written in rules](fruit-tree.md), to copy and change. None is validated.",
+        "These are [written in rules](fruit-tree.md), to copy and change. None is validated. "
+        "`generic-broadleaf` keeps a believable form for 30 years.",
         list(exhibits.EXAMPLES),
     ),
     "Forests with flux towers": (
@@ -86,6 +87,14 @@ def _parameter_row(name: str, place: Place) -> tuple[str, ...]:
     return code(name), prose(value), allowed, _note(place)
 
 
+def _parameter_table(parameters: dict[str, Place]) -> str:
+    """Make a table of parameters, without the columns that none of them fills."""
+    rows = [_parameter_row(name, place) for name, place in parameters.items()]
+    columns = zip(("parameter", "value", "range", "note"), *rows, strict=True)
+    header, *body = zip(*(column for column in columns if any(column[1:])), strict=True)
+    return table(header, body)
+
+
 def _setting_rows(settings: dict[str, Place]) -> Iterator[tuple[str, str]]:
     for section, names in groupby(settings, lambda name: name.partition(".")[0]):
         values = (f"`{name.partition('.')[2]}` = {prose(settings[name].text)}" for name in names)
@@ -104,8 +113,7 @@ def _entry(name: str) -> Iterator[str]:
         yield from (f"![{name}: {titles}](gallery/{name}.webp)", exhibit.caption)
     yield _ingredients(source.text)
     if parameters := _stated(document.parameters, name):
-        rows = (_parameter_row(*item) for item in parameters.items())
-        yield table(("parameter", "value", "range", "note"), rows)
+        yield _parameter_table(parameters)
     if settings := _stated(document.settings, name):
         yield table(("[settings](settings.md) of", "values"), _setting_rows(settings))
 
