@@ -56,7 +56,7 @@ class GraphPanel {
     byId("history").hidden = false;
     byId("run-graphs").textContent = film.trees > 1 ? "Stand" : film.scale ? "Tree" : "String";
     for (const subject of ["run", "tree", "organ"]) byId(`${subject}-graphs`).addEventListener("click", () => this.show(subject));
-    new ResizeObserver(() => this.draw()).observe(byId("graphs"));
+    this.resizing = new ResizeObserver(() => this.draw());
   }
 
   // Offer the curves of a choice, and show those of the `subject`, by default the narrowest.
@@ -85,6 +85,8 @@ class GraphPanel {
     if (turn !== this.turn) return;
     byId("graphs").replaceChildren();
     this.graphs = panels.map((panel) => new Graph(byId("graphs"), panel, this.onTime));
+    this.resizing.disconnect();
+    for (const { sheet } of this.graphs) this.resizing.observe(sheet);
     this.draw();
     byId("graphs").setAttribute("aria-busy", false);
   }

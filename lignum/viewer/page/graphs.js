@@ -28,7 +28,7 @@ function stackedUp(curves) {
 
 class Graph {
   constructor(parent, { title, curves, isYearly }, onTime) {
-    const figure = parent.appendChild(element("figure"));
+    const figure = parent.appendChild(element("figure", "", isYearly ? "wide" : ""));
     figure.append(element("h3", title));
     this.sheet = Object.assign(figure.appendChild(element("div")), { innerHTML: "<svg></svg>" });
     this.cursor = this.sheet.appendChild(element("div", "", "cursor"));

@@ -19,10 +19,10 @@ function organName({ name, id, offset }) {
 }
 
 function fieldParts(modules, at, frame) {
-  const { fields, named, idColumn } = modules.symbol(at);
+  const { fields, named } = modules.symbol(at);
   const rows = modules.values(at).map((value, n) => {
     const [name, unit, meaning] = fields[n];
-    const digits = modules.name(at) === "Root" || n === idColumn ? 7 : 4;
+    const digits = Number.isInteger(value) || (modules.name(at) === "Root" && ["x", "y"].includes(name)) ? 7 : 4;
     return [named ? name : `value ${name}`, Number.isNaN(value) ? "not set" : `${number(value, digits)} ${unit}`, meaning];
   });
   for (const { module, values } of [frame.wood, frame.leaves]) {
@@ -54,7 +54,7 @@ function treeParts(tree, at, shown) {
 // In a plain grammar, how the modules that light up are related to the one that was chosen.
 function kinParts({ name, step }, { at, span: [first, last] }, { record }) {
   if (film.scale || step === record.step) return [];
-  const chosen = `${name} that was chosen in step ${step}`;
+  const chosen = `${isBracket(name) ? "branch" : name} that was chosen in step ${step}`;
   if (at < 0) return [sentence(`Nothing is left of the ${chosen}.`)];
   if (record.step < step) return [sentence(`The ${chosen} came from this.`)];
   return [sentence(`The ${chosen} has become ${last > first ? `${grouped(last - first + 1)} modules, from this one on` : "this"}.`)];

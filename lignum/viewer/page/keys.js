@@ -19,6 +19,7 @@ function listenToKeys(viewer) {
     ",": () => stepBy(-1),
     ".": () => stepBy(1),
     f: () => byId("fit").click(),
+    F: () => byId("fit").click(),
     "?": () => byId("help-button").click(),
     Escape: () => (byId("help").hidden ? viewer.choose(null) : byId("help-button").click()),
   });

@@ -1,7 +1,7 @@
 // What the colours mean: a scale, and keys for the colours that are off it.
 
 function ticksOf({ range: [low, high], isLogarithmic }) {
-  if (!isLogarithmic || high < 10 * low) return roundValues(low, high, 5);
+  if (!isLogarithmic || high < 30 * low) return roundValues(low, high, roundValues(low, high, 5).length < 3 ? 8 : 5);
   const powers = Array.from({ length: 4 }, (_, n) => 10 ** (Math.floor(Math.log10(low)) + n));
   return powers.flatMap((power) => [power, 3 * power]).filter((value) => low <= value && value <= high);
 }

@@ -135,7 +135,7 @@ class Viewer {
   // A simplified tree has no string, so a click on it chooses the whole tree.
   chooseAt({ clientX, clientY }) {
     const { left, top } = byId("canvas").getBoundingClientRect();
-    const hit = pick(this.scene, clientX - left, clientY - top);
+    const hit = pick(this.scene, clientX - Math.round(left), clientY - Math.round(top));
     if (!hit || hit.square) return this.choose(hit && { square: hit.square });
     if (hit.module >= this.modules.length) return this.choose({ tree: hit.tree });
     showTab("string");

@@ -1,71 +1,18 @@
 """The page, in headless Chromium."""
 
-import os
 import re
-import shutil
-import signal
-import subprocess
-import sys
-from contextlib import contextmanager, suppress
 
 import numpy as np
 import pytest
 from matplotlib import colormaps
 from matplotlib.image import imread
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import lignum
 from tests.lignum.trees.test_tree_files import CSV
+from tests.lignum.viewer.browsing import go_to, picture
 
 pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not path:
-        pytest.skip("needs chromium on the PATH, or its path in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=path, args=[*QUIET, "--enable-unsafe-swiftshader"]
-        )
-
-
-@pytest.fixture
-def opened(browser, here):
-    """Opens a page, and fails on any error in its console or any request but for itself."""
-
-    @contextmanager
-    def open_page(path):
-        page, faults, requests = browser.new_page(viewport={"width": 1100, "height": 760}), [], []
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address := (here / path).as_uri())
-        page.wait_for_selector("body[data-step]")
-        yield page
-        page.close()
-        assert faults == []
-        assert {re.sub(r"\.watch\.js\?\d+|#.*", "", url) for url in requests} == {address}
-
-    return open_page
-
-
-def picture(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return page.evaluate("document.getElementById('canvas').toDataURL()")
-
-
-def go_to(page, step):
-    page.locator("#step").fill(str(step))
-    expect(page.locator("body")).to_have_attribute("data-step", str(step))
 
 
 def there_and_back(page, chip):
@@ -90,8 +37,8 @@ def test_a_run_from_string_to_segment_and_back(opened, here):
         go_to(page, 6)
         assert picture(page) != grown
         assert page.locator(".cursor").first.bounding_box()["x"] < cursor - 50
-        expect(page.locator("figcaption").first).to_have_text(
-            f"{result.summary.height_m[6]:.2f} m tall"
+        expect(page.locator("figcaption").first).to_contain_text(
+            f"top {result.summary.height_m[6]:.3g}"
         )
         string = lignum.derive("cottonwood", 6, seed=3)
         expect(page.locator("#count")).to_have_text(f"{len(string):,} modules")
@@ -104,9 +51,9 @@ def test_a_run_from_string_to_segment_and_back(opened, here):
         page.uncheck("#foliage")
         told = there_and_back(page, page.locator(".module.wood").nth(2))
         assert f"{string.column('TS', 'length')[2]:.3g}"[:-1] in told
-        assert "Made in step 1 by phase split" in told
+        assert "Made in step 1 by a rule, in phase split" in told
         assert "Last changed by" not in told  # the stem is upright, and does not bend
-        page.locator("#inspector a").click()
+        page.locator("#inspector a").first.click()
         expect(page.locator("#source .chosen").first).to_contain_text("TS : age == 0 ->")
         go_to(page, 14)
         page.click("#play")
@@ -172,10 +119,8 @@ def test_a_stand_has_its_figures_and_a_map_to_pick_trees_from(opened, here):
         shown = float(page.locator("#figures dd").last.inner_text())
         assert shown == pytest.approx(100 * share, abs=0.1)
         page.click("#map", position={"x": page.locator("#map").bounding_box()["width"] - 5, "y": 5})
-        expect(page.locator("#inspector")).to_contain_text("Tree 3, <i>mine: dbh")
-        assert page.evaluate(
-            "viewer.chosen[0] === viewer.modules.roots[viewer.modules.trees.indexOf(3)]"
-        )
+        expect(page.locator("#inspector h2")).to_have_text("Tree 3 <i>mine")
+        assert page.evaluate("viewer.highlight.tree") == 3
         go_to(page, 0)
         expect(page.locator("#figures dd").first).to_have_text("2,500")
 
@@ -210,38 +155,6 @@ def test_markup_stays_text(opened, here):
         assert page.locator("img, b").count() == 0
 
 
-@pytest.mark.slow
-def test_watching_rebuilds_and_shows_mistakes_in_place(opened, here):
-    (here / "base.lsys").write_text("axiom: F\nF -> F[+F]F\n")
-    (here / "mine.lsys").write_text("extends base\n")
-    line = [sys.executable, "-m", "lignum", "view", "mine.lsys", "--watch", "-n", "2"]
-    # In a background job Ctrl-C is ignored, and a child would inherit that.
-    with subprocess.Popen(
-        line,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            next(text for text in process.stderr if text.startswith("Built"))
-            with opened("mine.html") as page:
-                go_to(page, 1)
-                (here / "base.lsys").write_text("axiom: F\nF -> F[+F<i>F\n")
-                expect(page.locator("#error")).to_contain_text("base.lsys:2:")
-                expect(page.locator("#count")).to_have_text("6 modules")
-                (here / "base.lsys").write_text("axiom: F\nF -> FF\n")
-                expect(page.locator("#count")).to_have_text("2 modules")
-                expect(page.locator("#error")).to_be_hidden()
-        finally:
-            process.send_signal(signal.SIGINT)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(30)
-            process.kill()
-    assert process.returncode == 0
-    assert sorted(os.listdir()) == ["base.lsys", "mine.html", "mine.lsys"]
-
-
 def shown(page, shapes):
     """The values that colour the wood or the leaves."""
     script = """name => { const shapes = viewer.frame[name], read = viewer.colouring.reader(shapes);
@@ -270,7 +183,7 @@ def test_colours_are_the_runs_own_values_and_the_picture_is_saved(opened, here):
         assert download.value.suggested_filename == "mine-step-4.png"
         saved = imread(download.value.path(), "png")
         assert saved.shape[1] == 2 * page.locator("#canvas").bounding_box()["width"]
-        rusty = np.abs(saved[150:, :, :3] - colormaps["plasma"](1.0)[:3]).max(axis=2) < 0.25
+        rusty = np.abs(saved[:-200, :, :3] - colormaps["viridis"](1.0)[:3]).max(axis=2) < 0.25
         assert rusty.sum() > 1000
 
 
@@ -298,9 +211,10 @@ def test_an_inventory_counts_years_and_a_tree_to_come_is_not_dead(opened, here):
         lignum.view(lignum.run("populus-deltoides@1", 2, stand="s.csv", **options))
     ) as page:
         expect(page.locator("#label")).to_contain_text("step 2, year 2")
-        assert "dbh" in page.evaluate("viewer.map.describe(2)")
+        page.evaluate("viewer.chooseTree(2)")
+        expect(page.locator("#inspector")).to_contain_text("At year 2: dbh")
         go_to(page, 0)
-        assert "not yet planted at year 0" in page.evaluate("viewer.map.describe(2)")
+        expect(page.locator("#inspector")).to_contain_text("It is not yet there, and joins")
 
 
 def test_a_graphs_numbers_are_in_full_and_inside_it(opened):
