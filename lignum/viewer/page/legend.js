@@ -1,9 +1,10 @@
 // What the colours mean: a scale, and keys for the colours that are off it.
 
 function ticksOf({ range: [low, high], isLogarithmic }) {
-  if (!isLogarithmic || high < 30 * low) return roundValues(low, high, roundValues(low, high, 5).length < 3 ? 8 : 5);
+  if (!isLogarithmic || high < 10 * low) return roundValues(low, high, roundValues(low, high, 5).length < 3 ? 8 : 5);
   const powers = Array.from({ length: 4 }, (_, n) => 10 ** (Math.floor(Math.log10(low)) + n));
-  return powers.flatMap((power) => [power, 3 * power]).filter((value) => low <= value && value <= high);
+  const digits = high < 30 * low ? [1, 2, 5] : [1, 3];
+  return powers.flatMap((power) => digits.map((digit) => digit * power)).filter((value) => low <= value && value <= high);
 }
 
 function scaleOf(colouring) {

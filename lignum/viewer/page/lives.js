@@ -47,9 +47,10 @@ function treeSentences(tree, { step, at }) {
 }
 
 // Why the page cannot say why, or "" if it can.
-function whyIsUnknown(tree, option) {
+function whyIsUnknown(tree, option, value) {
   if (!film.hasJournals) return "This run was grown by an earlier release, which did not record causes.";
-  return records.leaders?.years[tree] ? "" : `For the causes, run lignum why RUN ${option}.`;
+  if (records.leaders?.years[tree]) return "";
+  return `For the causes, ${film.embedded ? `call lignum.why(result, ${option}=${value})` : `run lignum why RUN --${option} ${value}`}.`;
 }
 
 function causeInWords(cause, where) {
@@ -82,7 +83,8 @@ function leaderParts(tree, { year, leader, asked, got, limit, set_by: cause, whe
 
 // What held a tree back in a year, or in its last if that was earlier.
 function whyOfTree(tree, year) {
-  if (whyIsUnknown(tree)) return [element("p", whyIsUnknown(tree, `--tree ${tree}`), "muted")];
+  const unknown = whyIsUnknown(tree, "tree", tree);
+  if (unknown) return [element("p", unknown, "muted")];
   const years = records.leaders.years[tree];
   const shown = years.findLast((each) => each.year <= year);
   return [...(shown ? leaderParts(tree, shown) : []), ...(years.some(({ limit }) => limit) ? limitStrip(years, shown?.year) : [])];
@@ -129,7 +131,7 @@ function eventParts(event, id, organLink) {
 // An organ's life in one line, and the rules that ended it.
 function whyOfOrgan({ tree, id }, organLink) {
   const life = lifeOf(tree, id);
-  const unknown = film.lives ? whyIsUnknown(tree, `--id ${tree * IDS_IN_A_TREE + id}`) : "";
+  const unknown = film.lives ? whyIsUnknown(tree, "id", tree * IDS_IN_A_TREE + id) : "";
   if (!life) return { brief: [], causes: unknown ? [element("p", unknown, "muted")] : [] };
   const ending = life.events.find(({ kind }) => kind !== "lost its last bud" && kind !== "removed");
   const fate = ending ? [...eventInWords(ending, organLink), ": ", element("b", ending.cause), "."] : ["It lives to the end of the run."];

@@ -34,7 +34,12 @@ class Viewer {
     on("reset", "click", () => { this.setFitted(false); this.scene.reset(); this.paint(); });
     on("help-button", "click", () => { byId("help").hidden = !byId("help").hidden; this.scene?.redraw(); });
     for (const tab of TABS) on(`${tab}-tab`, "click", () => { showTab(tab); this.panel.reveal("nearest"); });
-    on("canvas", "pointerdown", ({ clientX, clientY }) => { this.pressed = [clientX, clientY]; byId("canvas").focus({ preventScroll: true }); });
+    on("canvas", "pointerdown", ({ clientX, clientY, target }) => {
+      this.pressed = [clientX, clientY];
+      target.classList.add("pointed-at"); // the orbit controls keep a click from giving it the focus
+      target.focus({ preventScroll: true });
+    });
+    on("canvas", "blur", ({ target }) => target.classList.remove("pointed-at"));
     on("canvas", "click", (event) => {
       const [x, y] = this.pressed ?? [event.clientX, event.clientY];
       if (this.scene && Math.hypot(event.clientX - x, event.clientY - y) < 4) this.chooseAt(event);

@@ -1,6 +1,7 @@
 // The 3D view: its camera, and drawing a frame's shapes.
 const MOST_WITH_SHADOWS = 30000;
 const MARGIN = 0.92; // the share of the view that a fitted box may fill
+const BESIDE_LABELS = 0.88; // the share of that width which the ruler's labels leave
 const SMOOTH_FRAME = 40; // ms
 const LEAST_SHARE = 0.02;
 const REST = 250; // ms without a move, after which all is drawn again
@@ -75,7 +76,7 @@ class Scene {
     const toCamera = camera.quaternion.clone().invert();
     const distances = points.map((point) => {
       const { x, y, z } = point.clone().sub(middle).applyQuaternion(toCamera);
-      return z + Math.max(Math.abs(x) / camera.aspect, Math.abs(y)) / slope;
+      return z + Math.max(Math.abs(x) / (camera.aspect * BESIDE_LABELS), Math.abs(y)) / slope;
     });
     camera.position.sub(controls.target).setLength(Math.max(...distances, 0.1)).add(middle);
     controls.target.copy(middle);

@@ -2,6 +2,7 @@
 const SPECIES_INKS = ["#35d0ff", "#ff8c42", "#8dff6b", "#ff7ad9", "#ffffff", "#c3a6ff"];
 const UNPLANTED = -1;
 const MAP_SIDE = 640; // pixels of the canvas
+const MOST_CROWNS = 150; // more outlines would hide the ground
 const MOST_SIDEWAYS = 2; // an arrow key takes a tree that lies so many times as far to the side as ahead
 const inkOf = (kind) => SPECIES_INKS[kind % SPECIES_INKS.length];
 const speciesOf = (tree) => film.stand?.species[film.stand.kind[tree]];
@@ -107,7 +108,7 @@ class StandMap {
       pen.stroke(new Path2D(`M${x - dot} ${y - dot}l${2 * dot} ${2 * dot}m0 ${-2 * dot}l${-2 * dot} ${2 * dot}`));
     } else if (trees?.alive[tree] !== UNPLANTED) {
       ring((trees?.reach[tree] ?? 0) * this.scale / 100);
-      if (dot > 3) pen.stroke();
+      if (film.trees <= MOST_CROWNS || tree === this.chosen) pen.stroke();
       ring(dot);
       pen.fill();
     }
