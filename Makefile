@@ -61,7 +61,7 @@ validation: .venv/installed  ## docs/validation.md and its figure
 	-$(BIN)/lignum validate --seeds 10 --out runs/validation
 	cp runs/validation/validation.md runs/validation/validation.png docs/
 
-validate: .venv/installed-dev  ## the long scores; runs them all, and fails if one is missed
+validate: .venv/installed-dev  ## the slow tests and the long scores; runs them all, and fails if one is missed
 	@PATH="$(abspath $(BIN)):$$PATH" bash benchmarks/scores.sh "$(SHARED)"
 
 test: .venv/installed-dev

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# `make validate`: the published figures, and the scores against field data in the folder $1.
+# `make validate`: the slow tests, the published figures, and the scores against field data in the folder $1.
 set -u
 shared=$1
 missed=()
@@ -9,7 +9,9 @@ score() {
     "$@" || missed+=("$*")
 }
 
+score python -m pytest -q -n auto --dist worksteal -m slow
 score lignum validate --out runs/validation
+score python benchmarks/recovery.py
 if [ -d "$shared/scores" ]; then
     for cases in language dialects components files stands tables; do
         score python "$shared/scores/cases.py" "$shared/data/cases/$cases"

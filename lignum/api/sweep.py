@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 from lignum.api.inputs import TableLike, at_site, by_table, optional_file
@@ -15,11 +14,13 @@ from lignum.progress import Observer
 from lignum.stands.lists.reading import ListOptions
 from lignum.stands.lists.species_names import SpeciesAs
 from lignum.stands.places import Pair, Siting
-from lignum.studies.designs import Varied, read_lists, reusable
+from lignum.studies.combinations import combinations
+from lignum.studies.contrasts import contrasts_of
+from lignum.studies.designs import Varied, reusable
 from lignum.studies.ensemble import Setup, grow_all
-from lignum.studies.folder import study_folder
-from lignum.studies.measures import final_stand, final_summary
-from lignum.studies.workers import require_few_runs
+from lignum.studies.folder import CONTRASTS, study_folder
+from lignum.studies.measures import at_the_end, every_year, mean_of_the_living, summary_row
+from lsys.errors import InputError, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,8 @@ def sweep(
     seeds: int = 1,
     seed: int = 0,
     years: int | None = None,
+    every: str | None = None,
+    draws: TableLike | None = None,
     weather: TableLike | None = None,
     site: Named | None = None,
     set: Overrides = None,
@@ -56,8 +59,12 @@ def sweep(
 
     `vary` is like `{"wood.density": [300, 400], "photosynthesis.jmax*": [0.75, 1.25]}`. The seeds
     count up from `seed`. With `out`, runs are saved as they finish, and the same call resumes.
-    The options of a stand are those of `run`, and "weather" and "manage" can vary over files.
+    The options of a stand are those of `run`, and "species", "weather" and "manage" can vary too.
+    `every="year"` gives a row for each year. Each row of the table `draws` is run with each
+    combination. `out` also gets contrasts.csv, of each combination with the first.
     """
+    if every is not None and (every := str(every).lower().removesuffix("s")) != "year":
+        raise InputError("--every", f"cannot give a row every {quoted(every)}", "Say --every year.")
     named = by_table(column, weather=weather, stand=stand)
     reading = ListOptions(where, species_as, units, named["stand"])
     vary = reusable(vary)
@@ -76,13 +83,12 @@ def sweep(
         varied=vary,
         resumed=None if force else out,
     )
-    lists = read_lists(vary, setup.files, setup.base, setup.species)
-    setup.warn_of_unused(lists)
-    require_few_runs(math.prod(map(len, lists.values())) * seeds)
-    choices = [
-        dict(zip(lists, values, strict=True)) for values in itertools.product(*lists.values())
-    ]
+    choices = combinations(setup, vary, optional_file(draws, "draws"))
     setup.require_stand(choices[0])
-    measure = final_stand if setup.has_distinct_trees else final_summary
-    with study_folder(out, "sweep", setup.files, setup.base, force) as folder:
-        return grow_all(setup, choices, measure, folder, progress)
+    row = mean_of_the_living if setup.has_distinct_trees else summary_row
+    measure = partial(every_year if every else at_the_end, row)
+    with study_folder(out, "sweep", setup.files, setup.base, force, every) as folder:
+        table = grow_all(setup, choices, measure, folder, progress)
+        if folder:
+            folder.write_table(CONTRASTS, contrasts_of(table))
+    return table

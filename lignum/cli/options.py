@@ -134,8 +134,14 @@ OPTIONS = {
         list[str], "NAME=V1,V2,...", "Values, or with NAME*= factors.", offers=completion.settings
     ),
     "fit": option(
-        list[str], "NAME=LOW:HIGH", "A parameter and its bounds.", offers=completion.settings
+        list[str],
+        "NAME=LOW:HIGH|MEAN+-SD",
+        "A parameter, and its bounds or prior.",
+        offers=completion.settings,
     ),
+    "hold_out": option(list[str], "COLUMN=VALUE", "Predict these rows, and do not fit them."),
+    "folder": option(str, "DIR", "Gets the runs, residuals.csv and draws.csv. It resumes."),
+    "draws": option(str, "FILE", "Run each row of a table such as a calibration's draws.csv."),
     "method": option(str, "single|paired|morris|sobol", "How the values are varied."),
     "change": option(float, "PERCENT", "For a name with no bounds."),
     "quantity": option(list[str], "NAME", "What to measure."),

@@ -28,11 +28,18 @@ _FIRST_SEED = option(int, "N", "The first of the seeds.")
     where=LIST_ROWS,
     units=LIST_UNITS,
     out=option(str, "DIR", "Gets results.csv. Give it again to resume.", default=REQUIRED),
+    every=option(str, "year", "A row for each year, and not only the last."),
 )
 def sweep(**options: Any) -> None:
     """Grow every combination of some values, times some seeds, into one table."""
+    from lignum.studies.contrasts import contrasts_of
+    from lignum.studies.reports import contrasts_report
+
     with counting_runs() as progress:
-        lignum.sweep(progress=progress, **options)
+        table = lignum.sweep(progress=progress, **options)
+    if options["seeds"] > 1 and (contrasts := contrasts_of(table)) is not None:
+        file = os.path.join(options["out"], "contrasts.csv")
+        tell(f"{contrasts_report(contrasts)}\n\nAll quantities are in {file}")
     print(os.path.join(options["out"], "results.csv"))
 
 
@@ -56,11 +63,12 @@ def sensitivity(out: str | None, **options: Any) -> None:
 
 
 @command(
+    "With --folder, finished runs are kept: give the same command, with no --force, to go on.",
     seed=_FIRST_SEED,
     stand_where=LIST_ROWS,
     units=LIST_UNITS,
     out=option(str, "FILE", "By default, SPECIES-fitted.lsys."),
-    force=flag("--force", "Replace that file."),
+    force=flag("--force", "Replace that file, and discard the folder's runs."),
 )
 def calibrate(species: str, out: str | None, **options: Any) -> None:
     """Fit parameters to observations, and write a species that extends the original."""

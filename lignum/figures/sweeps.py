@@ -11,6 +11,13 @@ from matplotlib.axes import Axes
 
 from lignum.figures.charts import tidy
 from lignum.figures.page import Page, in_columns
+from lignum.runs.replicates import (
+    as_array,
+    chief_quantities,
+    is_yearly,
+    mean_and_margin,
+    varied_names,
+)
 from lsys.errors import InputError, nearest, quoted
 
 if TYPE_CHECKING:
@@ -18,8 +25,6 @@ if TYPE_CHECKING:
 
 MOST_LINES = 10
 MOST_PANELS = 12
-_OF_A_TREE = ("height_m", "base_diameter_m", "stem_kg")
-_OF_A_STAND = ("volume_m3_ha", "total_yield_m3_ha", "quadratic_mean_dbh_m")
 _UNITS = {"_m3_ha": "m³/ha", "_m2_ha": "m²/ha", "_mg_ha": "Mg/ha", "_ha": "per ha", "_kgc": "kgC"}
 _UNITS |= {"_kg": "kg", "_m3": "m³", "_m2": "m²", "_m": "m"}
 
@@ -62,6 +67,27 @@ def _draw(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity: str) 
     tidy(axes, _plain(across), _label(quantity))
 
 
+def _draw_years(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity: str) -> None:
+    """Draw each setting's mean through the years, with its 95 % interval as a band."""
+    years = sorted(set(runs["year"]))
+    over_draws = "draw" in runs and "draw" not in varied
+    groups = runs.groupby(list(varied), sort=False, dropna=False) if varied else [((), runs)]
+    for number, (values, group) in enumerate(groups):
+        mean, margin = mean_and_margin(as_array(group, runs, [quantity], years, over_draws)[..., 0])
+        label = ", ".join(f"{_plain(n)} {_plain(v)}" for n, v in zip(varied, values, strict=True))
+        axes.plot(years, mean, c=f"C{number}", label=label)
+        axes.fill_between(years, mean - margin, mean + margin, color=f"C{number}", alpha=0.2, lw=0)
+    tidy(axes, "year", _label(quantity))
+
+
+def _varied(runs: pd.DataFrame) -> list[str]:
+    """Return the names to draw against. Draws are dots or a band, unless they are few settings."""
+    names = varied_names(runs)[0]
+    if names[:1] == ["draw"]:
+        names = names[:1] * (runs["draw"].nunique() <= MOST_LINES or not is_yearly(runs))
+    return [name for name in names if runs[name].nunique() > 1]
+
+
 def _quantities(runs: pd.DataFrame, wanted: Sequence[str]) -> Sequence[str]:
     """Check and return the `wanted` quantities, or else the usual ones of a stand or a tree."""
     known = [name for name in runs.loc[:, "seed":].columns[1:] if runs[name].dtype.kind in "if"]
@@ -69,7 +95,7 @@ def _quantities(runs: pd.DataFrame, wanted: Sequence[str]) -> Sequence[str]:
         raise InputError("--quantity", f"the sweep has no {quoted(name)}", nearest(name, known))
     if len(wanted) > MOST_PANELS:
         raise InputError("--quantity", "there are too many", f"Give up to {MOST_PANELS}.")
-    return wanted or (_OF_A_STAND if set(_OF_A_STAND) <= set(known) else _OF_A_TREE)
+    return wanted or chief_quantities(known)
 
 
 def sweep_page(table: pd.DataFrame, title: str, quantities: Sequence[str]) -> Page:
@@ -78,15 +104,15 @@ def sweep_page(table: pd.DataFrame, title: str, quantities: Sequence[str]) -> Pa
     The varied names are the columns before `seed`. Runs that failed are counted in the title.
     """
     runs = table[table.error.isna()]
-    if runs.empty or not (quantities or set(_OF_A_TREE) <= set(runs)):
+    if runs.empty or not (quantities or set(chief_quantities(runs)) <= set(runs)):
         raise InputError(title, "this has no finished run of a sweep", "Run `lignum sweep` again.")
-    names = runs.columns[: runs.columns.get_loc("seed")]
-    varied = [name for name in names if runs[name].nunique() > 1] or ["seed"]
-    lines = int(np.prod([runs[name].nunique() for name in varied[1:]]))
+    yearly = is_yearly(runs)
+    varied = _varied(runs) or ["seed"] * (not yearly)
+    lines = int(np.prod([runs[name].nunique() for name in varied[not yearly :]]))
     if lines > MOST_LINES:
         cause = f"this would take {lines:,} lines, and {MOST_LINES} can be told apart"
         raise InputError(title, cause, f"Choose rows, as in --where {varied[-1]}=VALUE.")
     failed = f"; {len(table) - len(runs):,} runs failed" * (len(runs) < len(table))
-    draw = partial(_draw, runs=runs, varied=varied)
+    draw = partial(_draw_years if yearly else _draw, runs=runs, varied=varied)
     panels = [partial(draw, quantity=name) for name in _quantities(runs, quantities)]
     return in_columns(title + failed, panels)

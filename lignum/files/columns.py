@@ -143,6 +143,8 @@ class Columns:
             )
             options = " ".join([options, *map(self.choices.option, wanted)])
             remedy = f"It has no header, so give each column's number, from 1: {options}"
+        if not self.kind.takes_choices:
+            remedy = f"Its columns are {names}." * bool(names)
         cause = (wording or self.kind.refusal).format(" or ".join(needs))
         return self.table.header_error(cause, f"{remedy}\n{self.kind.example}".strip())
 

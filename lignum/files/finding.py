@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from itertools import islice, product, zip_longest
 
 from lignum.files.cells import (
@@ -32,12 +32,20 @@ _WIDE = 50  # columns, beyond which a kind that `is_wide` keeps only those that 
 _HAS_A_NUMBER = re.compile(r"""(?:^|[,;|\t])[\s"']*[-+\u2212]?[.,]?\d|^[^,;|\t]*\s\d\S*\s*$""")
 _BLANK = re.compile(r"""[\s,;|"]*""")
 
+Wanted = str | Kind  # by the name of its file in kinds/, or as a program has made it
+
 
 def _is_row(line: str) -> bool:
     """Tell whether a line has numbers, and no more words than numbers and missing values."""
     cells = re.findall(r"""[^\s,;|"']+""", line[:2000])
     numbers = sum(bool(NUMERIC.match(cell)) for cell in cells)
     return numbers > 0 and 2 * (numbers + sum(map(is_missing, cells))) >= len(cells)
+
+
+@lru_cache(maxsize=2 * MAX_LINES_ABOVE_HEADER)
+def _has_numbers(line: str) -> bool:
+    """Tell whether a line may be a row. Each line above it asks this, so the answer is kept."""
+    return bool(_HAS_A_NUMBER.search(line)) or _is_row(line)
 
 
 def _with_upper_halves(names: list[str], above: list[str]) -> list[str]:
@@ -97,7 +105,7 @@ class _Search:
         """Return the first few lines with a number below a header."""
         below = self.lines[header.line : header.line + MAX_LINES_ABOVE_HEADER]
         rows = (line[:100_000].rstrip(header.padding) for line in below)
-        return list(islice((row for row in rows if _HAS_A_NUMBER.search(row) or _is_row(row)), 5))
+        return list(islice(filter(_has_numbers, rows), 5))
 
     def _fit(self, header: Header) -> int:
         """Score a header: 2 if rows as wide follow, 1 if nearly so, 0 if no rows, and else -1.
@@ -295,9 +303,15 @@ def _merit(found: Columns) -> tuple[bool, int]:
     return len(found.table.rows) > 1, has
 
 
-def find_in(sheets: Sequence[Source], name: str, choices: Choices = NO_CHOICES) -> Columns | None:
+def _kind(wanted: Wanted) -> Kind:
+    return kind(wanted) if isinstance(wanted, str) else wanted
+
+
+def find_in(
+    sheets: Sequence[Source], name: Wanted, choices: Choices = NO_CHOICES
+) -> Columns | None:
     """Return the best table of a kind in some texts, with a note if there are others."""
-    tables = [found for sheet in sheets for found in _Search(sheet, kind(name), choices).tables()]
+    tables = [found for sheet in sheets for found in _Search(sheet, _kind(name), choices).tables()]
     if not tables:
         return None
     best = max(tables, key=_merit)
@@ -306,9 +320,9 @@ def find_in(sheets: Sequence[Source], name: str, choices: Choices = NO_CHOICES) 
     return best
 
 
-def not_found(sheets: Sequence[Source], name: str, choices: Choices = NO_CHOICES) -> InputError:
+def not_found(sheets: Sequence[Source], name: Wanted, choices: Choices = NO_CHOICES) -> InputError:
     """Return the error that says what a file lacks, at its likeliest header."""
-    search = _Search(max(sheets, key=lambda sheet: len(sheet.text.strip())), kind(name), choices)
+    search = _Search(max(sheets, key=lambda sheet: len(sheet.text.strip())), _kind(name), choices)
     if not search.source.text.strip():
         return InputError(search.source.line(1), "the file is empty", search.kind.example)
     drafts = [(fit, search._draft(h)) for fit, h in search.headers(1) if h.names[1:]]
@@ -325,9 +339,9 @@ def sheets_in(path: Named, what: str) -> list[Source]:
     return texts_in(without_padding(read_bytes(path, what)), os.fspath(path))
 
 
-def find_table(path: Named, name: str, choices: Choices = NO_CHOICES) -> Columns:
+def find_table(path: Named, name: Wanted, choices: Choices = NO_CHOICES) -> Columns:
     """Read a file's table of a kind, or raise an error that says what the file lacks."""
-    sheets = sheets_in(path, kind(name).what)
+    sheets = sheets_in(path, _kind(name).what)
     if (found := find_in(sheets, name, choices)) is None:
         raise not_found(sheets, name, choices)
     return found

@@ -1,6 +1,7 @@
 """Telling apart the species and the treatments of a table of measurements."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate, groupby
 
@@ -10,6 +11,8 @@ from lignum.files.where import Group, as_options, labels_in
 from lsys.errors import quoted
 
 _MOST_TREATMENTS = 20  # a column with more labels is a measurement or a remark
+
+IsTreatment = Callable[[str, Sequence[str]], bool]  # of a column's heading and labels
 
 
 def _heads_blocks(cells: list[str]) -> bool:
@@ -38,7 +41,17 @@ def _parts(labels: list[str], keys: list[str] | list[Group]) -> bool:
     return len(set(zip(labels, keys, strict=True))) > len(set(keys))
 
 
-def groups_of(columns: Columns, age: int) -> list[Group]:
+def treatments_of(columns: Columns, is_treatment: IsTreatment) -> list[Group]:
+    """Return each row's labels in the columns that say how its trees were grown."""
+    table, by_column = columns.table, []
+    for number, heading in enumerate(table.header[:1000]):
+        if number not in columns.uses and is_treatment(heading, table.texts(number)):
+            columns.uses[number] = "treatment"
+            by_column.append([(heading, label) for label in labels_in(table, number)])
+    return list(zip(*by_column, strict=True)) or [()] * len(table.rows)
+
+
+def groups_of(columns: Columns, age: int, treatments: list[Group]) -> list[Group]:
     """Return the group of each row, and note the other columns in which a group's rows differ.
 
     Sites, and any other few words that recur, may be groups too. Only the user can tell.
@@ -57,6 +70,7 @@ def groups_of(columns: Columns, age: int) -> list[Group]:
             del labels[column.number]
             parting += [[(column.heading, label) for label in of_rows]] * (len({*of_rows}) > 1)
     groups: list[Group] = list(zip(*parting, strict=True)) or [()] * len(table.rows)
+    keys = [group + treatment for group, treatment in zip(groups, treatments, strict=True)]
     role_of = {column.number: column.role.name for column in columns.guessed}
     for number, of_rows in labels.items():
         are_words = not any(re.match(r"[-+.]?\d", label) for label in of_rows)
@@ -64,7 +78,7 @@ def groups_of(columns: Columns, age: int) -> list[Group]:
         may_part = role_of.get(number) == "site" or (
             are_words and recur and role_of.get(number) != "replicate"
         )
-        if may_part and _parts(of_rows, groups):
+        if may_part and _parts(of_rows, keys):
             text = f"rows that differ in {listed([table.header[number]])} are taken together"
             columns.notes.append(
                 f"{text}; {as_options([(table.header[number], of_rows[0])])} chooses among them"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,17 +13,17 @@ from lignum.files.cells import all_numbers
 from lignum.files.choices import NO_CHOICES, Choices
 from lignum.files.columns import Column, Columns
 from lignum.files.finding import find_table
-from lignum.files.groups import groups_of, with_labels_filled
+from lignum.files.groups import IsTreatment, groups_of, treatments_of, with_labels_filled
 from lignum.files.inferred_units import Series, with_units
 from lignum.files.measuring import Measuring, missing_codes, stated_unit, written_in
 from lignum.files.quantities import QUANTITIES
 from lignum.files.table import is_missing, listed, words_of
 from lignum.files.text import Named
 from lignum.files.units import is_unit
-from lignum.files.where import Group, Where, as_options
+from lignum.files.where import Group, Where, as_options, column_named, conditions, rows_meeting
 from lignum.options import MAX_YEARS
-from lignum_core.arrays import Floats, Indices
-from lsys.errors import InputError, nearest, quoted
+from lignum_core.arrays import Flags, Floats, Indices
+from lsys.errors import InputError, Place, nearest, quoted
 
 MAX_OBSERVATIONS = 100_000
 _MEASURED = (*QUANTITIES, "girth")
@@ -47,13 +47,17 @@ class Observations:
 class Grouped:
     """This is all that a table holds. Each value has its `row` of the table, and its `group`.
 
-    `columns` says in words where the age and each quantity were found.
+    `columns` says in words where the age and each quantity were found. A value's `treatment` has
+    its labels in the columns that say how its trees were grown, and `place` is its line.
     """
 
     observations: Observations
     row: Indices
     group: Sequence[Group]
     columns: Mapping[str, str]
+    treatment: Sequence[Group]
+    held_out: Flags
+    place: Callable[[int], Place]
 
 
 def _written(columns: Columns, column: Column) -> Floats:
@@ -204,7 +208,21 @@ def _sources(age: Column, all_series: Sequence[Series]) -> dict[str, str]:
     return {quantity: "; ".join(texts) for quantity, texts in found.items()}
 
 
-def read_groups(path: Named, where: Where = None, choices: Choices = NO_CHOICES) -> Grouped:
+def _held_out(columns: Columns, hold_out: Where) -> Flags:
+    """Flag the rows that meet the conditions of `--hold-out`."""
+    table, names = columns.table, [name for name, _ in conditions(hold_out, "--hold-out")]
+    rows = rows_meeting(table, hold_out, "--hold-out") if names else []
+    columns.chosen_by |= {column_named(table, name) for name in names}
+    return np.isin(np.arange(len(table.rows)), rows)
+
+
+def read_groups(
+    path: Named,
+    where: Where = None,
+    choices: Choices = NO_CHOICES,
+    is_treatment: IsTreatment = lambda heading, labels: False,
+    hold_out: Where = None,
+) -> Grouped:
     """Read a table's observations, each with its group. Rows with no value are left out."""
     columns = find_table(path, "observed", choices)
     columns.table = with_labels_filled(columns)
@@ -229,12 +247,30 @@ def read_groups(path: Named, where: Where = None, choices: Choices = NO_CHOICES)
     quantity, values, sd = (np.concatenate(part)[order] for part in zip(*parts, strict=True))
     kept, place = np.unique(rows[order], return_inverse=True)
     columns.table = table = columns.table.only(kept)
-    groups = groups_of(columns, of_ages.number)
+    treatments = treatments_of(columns, is_treatment)
+    groups = groups_of(columns, of_ages.number, treatments)
+    held_out = _held_out(columns, hold_out)
     columns.account(lambda number: any(cell[:1].isdigit() for cell in table.texts(number)))
     observations = Observations(age[rows[order]], quantity.tolist(), values, sd)
     return Grouped(
-        observations, rows[order], [groups[n] for n in place], _sources(of_ages, all_series)
+        observations,
+        rows[order],
+        [groups[n] for n in place],
+        _sources(of_ages, all_series),
+        [treatments[n] for n in place],
+        held_out[place],
+        lambda value: table.source.line(table.lines[place[value]]),
     )
+
+
+def require_one_group(path: Named, groups: Iterable[Group], remedy: str = "") -> None:
+    """Refuse rows of several species or treatments."""
+    if len(distinct := list(dict.fromkeys(groups))) > 1:
+        names = " and ".join(quoted(name) for name, _ in distinct[0])
+        labels = listed(", ".join(label for _, label in group) for group in distinct)
+        cause = f"this table has {len(distinct):,} groups, which differ in {names}: {labels}"
+        remedy += f"Choose one, as in: {as_options(distinct[0])}"
+        raise InputError(os.fspath(path), cause, remedy)
 
 
 def read_observations(
@@ -242,10 +278,5 @@ def read_observations(
 ) -> Observations:
     """Read the observations of one species and treatment, or raise an error if there are more."""
     found = read_groups(path, where, choices)
-    groups = list(dict.fromkeys(found.group))
-    if len(groups) > 1:
-        names = " and ".join(quoted(name) for name, _ in groups[0])
-        labels = listed(", ".join(label for _, label in group) for group in groups)
-        cause = f"this table has {len(groups):,} groups, which differ in {names}: {labels}"
-        raise InputError(os.fspath(path), cause, f"Choose one, as in: {as_options(groups[0])}")
+    require_one_group(path, found.group)
     return found.observations

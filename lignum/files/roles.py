@@ -114,6 +114,7 @@ class Kind:
     dated: bool = False
     is_wide: bool = False
     outliers: float = 0
+    takes_choices: bool = True
 
     @cached_property
     def _any_name(self) -> re.Pattern[str]:

@@ -36,7 +36,7 @@ def as_options(group: Iterable[tuple[str, str]]) -> str:
     return " ".join(f"--where {shlex.quote(f'{name}={label}')}" for name, label in group)
 
 
-def conditions(where: Where) -> list[tuple[str, str]]:
+def conditions(where: Where, option: str = "--where") -> list[tuple[str, str]]:
     """Return each condition as a column and a value.
 
     A mapping may have a list of values for a column.
@@ -54,35 +54,41 @@ def conditions(where: Where) -> list[tuple[str, str]]:
         if not isinstance(text, str):
             raise TypeError(f"where takes a mapping or strings, not {type(text).__name__}")
         if not re.match(r"[^=]*[^=\s!<>]\s*=", text):
-            remedy = "Write COLUMN=VALUE, as in: --where species=poplar"
-            raise InputError("--where", f"cannot read {quoted(text)}", remedy)
+            remedy = f"Write COLUMN=VALUE, as in: {option} species=poplar"
+            raise InputError(option, f"cannot read {quoted(text)}", remedy)
     return [(c.strip(), v.strip(" =")) for c, _, v in (text.partition("=") for text in texts)]
 
 
-def column_named(table: Table, name: str) -> int:
+def column_named(table: Table, name: str, option: str = "--where") -> int:
     """Return the index of the column that a user names."""
     if found := columns_called(name, table.header):
         return found[0]
     remedy = f"{nearest(name, table.header, ' ')} Its columns are {listed(table.header)}."
     cause = f"{table.source.name} has no column {quoted(name)}"
-    raise InputError("--where", cause, remedy.strip())
+    raise InputError(option, cause, remedy.strip())
 
 
-def rows_where(table: Table, where: Where) -> Table:
-    """Keep the rows that meet every condition.
+def rows_meeting(table: Table, where: Where, option: str = "--where") -> Sequence[int]:
+    """Return the rows that meet every condition.
 
     A column that is named twice may have either value.
     """
     wanted: dict[int, list[str]] = {}
-    for name, value in conditions(where):
-        wanted.setdefault(column_named(table, name), []).append(value)
+    for name, value in conditions(where, option):
+        wanted.setdefault(column_named(table, name, option), []).append(value)
+    rows: Sequence[int] = range(len(table.rows))
     for done, (column, values) in enumerate(wanted.items()):
-        cells = table.texts(column)
+        cells = [table.rows[row][column] for row in rows]
         keys = {text: label_key(text) for text in dict.fromkeys(cells)}
         for value in (value for value in values if label_key(value) not in keys.values()):
-            rows = f"{'such ' * bool(done)}row of {table.source.name}"
-            cause = f"no {rows} has {quoted(value)} under {quoted(table.header[column])}"
-            raise InputError("--where", cause, f"Choose from {listed(labels_in(table, column))}.")
+            none = f"no {'such ' * bool(done)}row of {table.source.name}"
+            cause = f"{none} has {quoted(value)} under {quoted(table.header[column])}"
+            labels = labels_in(table.only(rows), column)
+            raise InputError(option, cause, f"Choose from {listed(labels)}.")
         chosen = set(map(label_key, values))
-        table = table.only(row for row, text in enumerate(cells) if keys[text] in chosen)
-    return table
+        rows = [row for row, text in zip(rows, cells, strict=True) if keys[text] in chosen]
+    return rows
+
+
+def rows_where(table: Table, where: Where) -> Table:
+    return table.only(rows_meeting(table, where)) if where else table

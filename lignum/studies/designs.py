@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -17,9 +17,13 @@ from lignum.studies.trials import Files, Trial
 from lsys.errors import InputError, nearest, quoted
 from lsys.units import NUMBER, read_unit
 
-SPACING, WEATHER, MANAGE = OPTIONS = "spacing", "weather", "manage"  # of `run`, that can be varied
-NO_PLAN = "none"
+OPTIONS = "spacing", "weather", "manage", "species"  # of `run`, that can be varied
+SPACING, WEATHER, MANAGE, SPECIES = OPTIONS
+NONE = "none"  # as a plan or a spacing
 MAX_NAMES = 100
+_PLUS_MINUS = r"\+/?-|±"
+_PRIOR_REACH = 5  # SD to either side of its mean, within which a fit searches
+_HALVINGS = 8
 
 Varied = Mapping[str, object] | Iterable[str] | None
 Choice = Mapping[str, str]  # a value for each varied name; a name that ends in * is scaled
@@ -45,16 +49,17 @@ def chosen(base: Trial, choice: Choice, species: Species) -> Trial:
     options = {option_named(name, species): value for name, value in choice.items()}
     overrides = [f"{n}={value}" for n, value in choice.items() if not option_named(n, species)]
     overrides += [f"site.weather={options[WEATHER]}"] if WEATHER in options else []
-    plan = options.get(MANAGE, base.manage)
+    without = {option for option, value in options.items() if value.lower() == NONE}
     return replace(
         base,
+        species=options.get(SPECIES, base.species),
         overrides=(*base.overrides, *overrides),
-        spacing=options.get(SPACING, base.spacing),
-        manage=None if MANAGE in options and options[MANAGE].lower() == NO_PLAN else plan,
+        spacing=None if SPACING in without else options.get(SPACING, base.spacing),
+        manage=None if MANAGE in without else options.get(MANAGE, base.manage),
     )
 
 
-def _standard_name(written: str, species: Species, option: str) -> str:
+def standard_name(written: str, species: Species, option: str) -> str:
     """Return a varied name in its standard spelling, or refuse it if the species lacks it."""
     bare = written.rstrip("* ")
     star = "*" * written.endswith("*")
@@ -81,7 +86,7 @@ def _by_name(varied: Varied, species: Species, option: str) -> dict[str, object]
         raise InputError(option, f"there are {len(pairs)} names", f"Give up to {MAX_NAMES}.")
     found: dict[str, object] = {}
     for written, value in pairs:
-        name = _standard_name(written.strip(), species, option)
+        name = standard_name(written.strip(), species, option)
         if name.rstrip("*") in (other.rstrip("*") for other in found):
             raise InputError(option, f"{name.rstrip('*')} is given twice", "Give it once.")
         found[name] = value
@@ -113,51 +118,56 @@ def _values(name: str, given: object) -> list[str]:
     return values
 
 
-def _require_unset(names: Iterable[str], base: Trial, species: Species) -> None:
-    """Refuse to vary a name that another option has already given.
+def read_lists(varied: Varied, species: Species) -> dict[str, list[str]]:
+    """Read `NAME=V1,V2` for each name."""
+    return {n: _values(n, given) for n, given in _by_name(varied, species, "--vary").items()}
+
+
+def require_free(
+    names: Collection[str], files: Files, base: Trial, species: Species, option: str = "--vary"
+) -> None:
+    """Refuse to vary what another option has already given.
 
     A value replaces whatever another option gave the same name; a factor scales it.
     """
     by_set = [text for text in base.overrides if not text.endswith(FROM_SITE)]
-    for name in names:
-        option = option_named(name, species)
-        if {SPACING: base.spacing, MANAGE: base.manage}.get(option or ""):
-            raise InputError("--vary", f"{option} is given by --{option} as well", "Leave one out.")
-        setting = "site.weather" if option == WEATHER else name
+    options = [option_named(name, species) for name in names]
+    for name, varied in zip(names, options, strict=True):
+        if {SPACING: base.spacing, MANAGE: base.manage}.get(varied or ""):
+            raise InputError(option, f"{varied} is given by --{varied} as well", "Leave one out.")
+        setting = "site.weather" if varied == WEATHER else name
         pattern = rf"\s*{re.escape(setting)}\s*\*?="
         flags = re.IGNORECASE if setting in species.language.settings else 0
-        if any(re.match(pattern, text, flags) for text in by_set):
-            raise InputError("--vary", f"{name} is given by --set as well", "Leave one out.")
-
-
-def read_lists(varied: Varied, files: Files, base: Trial, species: Species) -> dict[str, list[str]]:
-    """Read `NAME=V1,V2` for each name. A value that cannot be used fails only its own runs."""
-    lists = {n: _values(n, given) for n, given in _by_name(varied, species, "--vary").items()}
-    _require_unset((name for name in lists if not name.endswith("*")), base, species)
-    options = {name: option_named(name, species) for name in lists}
-    weathers = [name for name in lists if name == "site.weather" or options[name] == WEATHER]
-    if len(weathers) + (files.weather is not None) > 1:
+        if not name.endswith("*") and any(re.match(pattern, text, flags) for text in by_set):
+            raise InputError(option, f"{name} is given by --set as well", "Leave one out.")
+    if options.count(WEATHER) + ("site.weather" in names) + (files.weather is not None) > 1:
         raise InputError("--weather", "it would replace the varied weather", "Leave it out.")
-    if SPACING in options.values() and files.places:
-        raise InputError("--vary", "the tree list already gives the trees' places", "Use --grid.")
-    for name, value in [(listed, text) for listed, texts in lists.items() for text in texts]:
-        trial = chosen(base, {name: value}, species)
-        with suppress(InputError):
-            if name in (*weathers, "light.gap"):
-                files.gather(trial.species, trial.overrides)
-            if options[name] == MANAGE and trial.manage:
-                files.add_plan(trial.manage, trial.species, base.overrides)
-    return lists
+    if SPACING in options and files.places:
+        raise InputError(option, "the tree list already gives the trees' places", "Use --grid.")
+
+
+def gather(choice: Choice, files: Files, base: Trial, species: Species) -> None:
+    """Take in the files that a choice names."""
+    trial = chosen(base, choice, species)
+    options = {option_named(name, species) for name in choice}
+    if options & {WEATHER, SPECIES} or {"site.weather", "light.gap"} & set(choice):
+        files.gather(trial.species, trial.overrides)
+    if MANAGE in options and trial.manage:
+        files.add_plan(trial.manage, base.species, base.overrides)
 
 
 @dataclass(frozen=True)
 class Span:
-    """A span holds a name's values from `low` to `high`, or its factors if the name ends in `*`."""
+    """A span holds a name's values from `low` to `high`, or its factors if the name ends in `*`.
+
+    A `prior` is the mean and the SD of what is known of them beforehand.
+    """
 
     name: str
     low: float
     high: float
     unit: str = ""
+    prior: tuple[float, float] | None = None
 
     @property
     def label(self) -> str:
@@ -186,24 +196,64 @@ def declared_unit(name: str, species: Species) -> str:
     return ""
 
 
+def _two_numbers(text: str, between: str) -> tuple[float, float, str] | None:
+    """Read two numbers with a sign `between` them, and their unit."""
+    plain = re.sub(r"(?<=\d),(?=\d)(?!\d{3}\b)|(?<=\b0),(?=\d)", ".", text[:200])
+    number = rf"\s*((?>{NUMBER}))\s*([^:,]*?)\s*"
+    found = re.fullmatch(f"{number}(?:{between}){number}", plain)
+    if not found or (found[2] not in ("", found[4]) and found[4] != "%"):
+        return None
+    if found[4] == "%" and between == _PLUS_MINUS and found[2] != "%":
+        return float(found[1]), abs(float(found[1])) * float(found[3]) / 100, found[2]
+    return None if found[2] not in ("", found[4]) else (float(found[1]), float(found[3]), found[4])
+
+
 def _span(name: str, given: object, option: str) -> Span:
-    """Read a name's bounds from `LOW:HIGH` with any unit, or from a pair."""
+    """Read a name's bounds from `LOW:HIGH` with any unit, or from a pair.
+
+    A fit also takes a prior, as `MEAN+-SD`.
+    """
     text = given if isinstance(given, str) else ""
     if not isinstance(given, str) and isinstance(given, Iterable):
         text = ":".join(map(str, given))
-    plain = (
-        re.sub(r"(?<=\d),(?=\d)(?!\d{3}\b)|(?<=\b0),(?=\d)", ".", text[:200]) if ":" in text else ""
-    )
-    found = re.fullmatch(
-        rf"\s*((?>{NUMBER}))\s*([^:,]*?)\s*:\s*((?>{NUMBER}))\s*([^:,]*?)\s*", plain
-    )
-    if not found or found[2] not in ("", found[4]):
-        remedy = f"Write {name}=LOW:HIGH, with any unit at the end."
-        raise InputError(option, f"cannot read the bounds of {name}, {quoted(text)}", remedy)
-    low, high = float(found[1]), float(found[3])
+    if option == "--fit" and (prior := _two_numbers(text, _PLUS_MINUS)):
+        mean, sd, unit = prior
+        low, high = mean - _PRIOR_REACH * sd, mean + _PRIOR_REACH * sd
+        if not (low < high and math.isfinite(high - low)):
+            raise InputError(option, f"the prior of {name} holds nothing", "Give an SD above 0.")
+        return Span(name, low, high, unit, (mean, sd))
+    if not (bounds := _two_numbers(text, ":")):
+        remedy = f"Write {name}=LOW:HIGH{' or MEAN+-SD' * (option == '--fit')}"
+        cause = f"cannot read the bounds of {name}, {quoted(text)}"
+        raise InputError(option, cause, f"{remedy}, with any unit at the end.")
+    low, high, unit = bounds
     if not (low < high and math.isfinite(high - low)):
         raise InputError(option, f"the bounds of {name} hold nothing", "Give the lower one first.")
-    return Span(name, low, high, found[4])
+    return Span(name, low, high, unit)
+
+
+def within_its_range(span: Span, files: Files, base: Trial, species: Species) -> Span:
+    """Cut the bounds that a prior gave where the species would refuse a value."""
+
+    def is_taken(value: float) -> bool:
+        trial = chosen(base, {span.name: span.text(value)}, species)
+        try:
+            return files.load(trial.species, trial.overrides).species is not None
+        except InputError:
+            return False
+
+    def furthest(inside: float, end: float) -> float:
+        if is_taken(end):
+            return end
+        for _ in range(_HALVINGS):
+            middle = (inside + end) / 2
+            inside, end = (middle, end) if is_taken(middle) else (inside, middle)
+        return inside
+
+    if not span.prior:
+        return span
+    mean = span.prior[0]
+    return replace(span, low=furthest(mean, span.low), high=furthest(mean, span.high))
 
 
 def read_spans(
@@ -223,7 +273,7 @@ def require_usable(
 ) -> None:
     """Refuse a span if the species refuses one of its ends, or if it moves nothing."""
     for span in spans:
-        if option_named(span.label, species) in (WEATHER, MANAGE):
+        if option_named(span.label, species) in (WEATHER, MANAGE, SPECIES):
             raise InputError(
                 option, f"{span.label} has no bounds", "Vary files with `lignum sweep`."
             )

@@ -12,11 +12,11 @@ from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
+from lignum.runs.replicates import CONFIDENCE
 from lignum.studies.designs import Choice, Span
 from lignum.studies.folder import StudyFolder
 from lignum_core.arrays import Floats
 
-CONFIDENCE = 0.95
 Effect = dict[str, Any]
 
 

@@ -25,6 +25,7 @@ from lignum.runs.start import DEFAULT_YEARS
 from lignum.stands.places import Siting, pair_text
 from lignum.studies.designs import WEATHER, Choice, Varied, chosen, is_spacing, option_named
 from lignum.studies.folder import RESULTS, StudyFolder, stored_record
+from lignum.studies.measures import by_year
 from lignum.studies.trials import Files, Measure, Outcome, Trial, files_of, start_of
 from lignum.studies.workers import require_few_runs, require_one_place, started_workers
 from lsys.errors import InputError, InputWarning
@@ -34,6 +35,7 @@ from lsys.units import NUMBER
 if TYPE_CHECKING:
     import pandas as pd
 
+DRAW = " draw"  # a choice's row in a table of draws; no parameter can have this name
 Table = dict[str, NDArray[Any]]
 _SHARE_FOR_WRITING = 0.02  # of the time, at most, goes to rewriting results.csv
 
@@ -133,10 +135,15 @@ class Setup:
                 text = f"{name} is varied, but has no effect here: it needs {unmet_need}"
                 warnings.warn(InputWarning(text), stacklevel=1)
 
+    def trial(self, choice: Choice) -> Trial:
+        """Return the trial of a choice, but for its seed."""
+        values = {name: value for name, value in choice.items() if name != DRAW}
+        return chosen(self.base, values, self.species)
+
     def trials(self, choices: Sequence[Choice]) -> list[Trial]:
         """List a trial for each seed of the first choice, then of the second, and so on."""
         require_few_runs(len(choices) * len(self.seeds))
-        unseeded = (chosen(self.base, choice, self.species) for choice in choices)
+        unseeded = map(self.trial, choices)
         return [replace(trial, seed=seed) for trial in unseeded for seed in self.seeds]
 
 
@@ -150,16 +157,21 @@ def _cell(text: str) -> object:
 def _table(
     choices: Sequence[Choice], trials: Sequence[Trial], done: Mapping[Trial, Outcome]
 ) -> Table:
-    """Return a row for each trial that is done.
+    """Return a row for each trial that is done, or for each of its years.
 
     A varied name that is also a measure gets `varied_`.
     """
     seeds = len(trials) // len(choices)
-    rows = [(choices[n // seeds], t, done[t]) for n, t in enumerate(trials) if t in done]
-    measures = dict.fromkeys(name for outcome in done.values() for name in outcome.values)
+    rows = [
+        (choices[number // seeds], trial, Outcome(values, done[trial].error))
+        for number, trial in enumerate(trials)
+        if trial in done
+        for values in by_year(done[trial].values)
+    ]
+    measures = dict.fromkeys(name for *_, outcome in rows for name in outcome.values)
     columns: dict[str, list[object]] = {}
     for name in dict.fromkeys(name for choice in choices for name in choice):
-        title = f"varied_{name}" if name in (*measures, "seed", "error") else name
+        title = f"varied_{name}" if name in (*measures, "seed", "error") else name.strip()
         columns[title] = [_cell(choice.get(name, "")) for choice, _, _ in rows]
     columns["seed"] = [trial.seed for _, trial, _ in rows]
     columns |= {name: [outcome.values.get(name) for *_, outcome in rows] for name in measures}

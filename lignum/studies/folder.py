@@ -11,10 +11,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lignum.files import csv_text
 from lignum.files.leftovers import is_empty, remove_partial_files
 from lignum.files.locking import Lock, is_locked, locked_output, require_still_locked
 from lignum.files.text import Named
@@ -28,11 +29,19 @@ from lignum.studies.workers import ClusterError
 from lignum_core.arrays import Floats
 from lsys.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FORMAT = 1
 RECORD = "study.json"
 JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
-_MADE = (JOURNAL, RESULTS, "sensitivity.csv", "sensitivity.png")
+CONTRASTS, RESIDUALS, DRAWS, PARAMETERS = _TABLES = (
+    *("contrasts.csv", "residuals.csv"),
+    *("draws.csv", "parameters.csv"),
+)
+FITTED = "fitted.txt"  # a copy of the species file that a calibration wrote
+_MADE = (JOURNAL, RESULTS, FITTED, *_TABLES, "sensitivity.csv", "sensitivity.png")
 _OF_THE_STAND = (
     "manage",
     "stand",
@@ -46,7 +55,7 @@ _OF_THE_STAND = (
     "regenerate",
 )
 _DESIGN = "design-{}.json"
-_AFRESH = "Add --force to begin again, or choose another --out."
+_AFRESH = "Add --force to begin again, or choose another {}."
 
 
 def stored_record(path: Path) -> dict[str, Any] | None:
@@ -58,6 +67,13 @@ def stored_record(path: Path) -> dict[str, Any] | None:
     return None
 
 
+def is_written_by(file: Path, folder: Path) -> bool:
+    """Tell whether a file is just as the calibration in a folder wrote it."""
+    with suppress(OSError):
+        return file.read_bytes() == (folder / FITTED).read_bytes()
+    return False
+
+
 def _difference(stored: dict[str, Any], record: dict[str, Any]) -> str:
     """Say why the runs of the stored study are not those of this one, or "" if they are."""
     if stored.get("format") != FORMAT:
@@ -65,6 +81,8 @@ def _difference(stored: dict[str, Any], record: dict[str, Any]) -> str:
     for name in ("command", "species", "years", "overrides", "spacing", "weather", *_OF_THE_STAND):
         if stored.get(name) != record[name]:
             return f"was made with other {name}" if name != "command" else "is of another kind"
+    if stored.get("every") != record["every"]:
+        return f"was made with{'out' * (not stored.get('every'))} --every year"
     for name, checksum in record["sha256"].items():
         if stored.get("sha256", {}).get(name, checksum) != checksum:
             return f"was made before {name} changed"
@@ -101,10 +119,10 @@ def _stored_points(file: Path, names: int) -> Floats:
         points = np.array(json.loads(file.read_bytes())["points"], np.float64)
         if points.shape[1:] == (names,) and ((points >= 0) & (points <= 1)).all():
             return points
-    raise InputError(str(file), "this design is damaged", _AFRESH)
+    raise InputError(str(file), "this design is damaged", _AFRESH.format("--out"))
 
 
-def _record(command: str, files: Files, base: Trial) -> dict[str, Any]:
+def _record(command: str, files: Files, base: Trial, every: str | None) -> dict[str, Any]:
     """Return the contents of study.json."""
     return {
         "product": PRODUCT,
@@ -113,6 +131,7 @@ def _record(command: str, files: Files, base: Trial) -> dict[str, Any]:
         "command": command,
         "species": base.species,
         "years": base.years,
+        "every": every,
         "overrides": list(base.overrides),
         "spacing": base.spacing,
         "weather": files.weather,
@@ -123,26 +142,31 @@ def _record(command: str, files: Files, base: Trial) -> dict[str, Any]:
     }
 
 
-def _require_study_or_nothing(path: Path) -> None:
+def _require_study_or_nothing(path: Path, option: str) -> None:
     if os.path.lexists(path) and stored_record(path) is None and not is_empty(path):
         cause = "this exists and is not a study, so it is never overwritten"
-        raise InputError(str(path), cause, "Give --out a new or empty folder.")
+        raise InputError(str(path), cause, f"Give {option} a new or empty folder.")
 
 
 @contextmanager
 def study_folder(
-    out: Named | None, command: str, files: Files, base: Trial, force: bool
+    out: Named | None,
+    command: str,
+    files: Files,
+    base: Trial,
+    force: bool,
+    every: str | None = None,
 ) -> Iterator[StudyFolder | None]:
     """Open the folder `out`, if one is given. No other run or study can write to it meanwhile."""
     if out is None:
         yield None
         return
-    folder = StudyFolder(Path(out), force)
+    folder = StudyFolder(Path(out), force, "--folder" if command == "calibrate" else "--out")
     if not is_locked(folder.path):
-        _require_study_or_nothing(folder.path)
+        _require_study_or_nothing(folder.path, folder.option)
     with locked_output(Lock(folder.path)):
-        _require_study_or_nothing(folder.path)
-        folder.begin(_record(command, files, base))
+        _require_study_or_nothing(folder.path, folder.option)
+        folder.begin(_record(command, files, base, every))
         try:
             yield folder
         except ClusterError as error:
@@ -152,10 +176,11 @@ def study_folder(
 class StudyFolder:
     """A folder holds the runs of one species and setting.
 
-    Values and seeds may differ on resuming.
+    Values and seeds may differ on resuming. `option` is the one that named it.
     """
 
-    def __init__(self, path: Path, force: bool) -> None:
+    def __init__(self, path: Path, force: bool, option: str = "--out") -> None:
+        self.option = option
         self.path = path
         self.force = force
 
@@ -164,7 +189,8 @@ class StudyFolder:
         stored = stored_record(self.path)
         if stored and not self.force:
             if difference := _difference(stored, record):
-                raise InputError(str(self.path), f"the study in this folder {difference}", _AFRESH)
+                cause = f"the study in this folder {difference}"
+                raise InputError(str(self.path), cause, _AFRESH.format(self.option))
             for name in ("sha256", "texts"):
                 record[name] = stored.get(name, {}) | record[name]
         remove_partial_files(self.path)
@@ -183,7 +209,7 @@ class StudyFolder:
                 file.unlink(missing_ok=True)
 
     def how_to_resume(self) -> str:
-        options = f"--out {self.path}" + " and without --force" * self.force
+        options = f"{self.option} {self.path}" + " and without --force" * self.force
         return f"Finished runs are kept. The same command, with {options}, resumes."
 
     @contextmanager
@@ -202,6 +228,14 @@ class StudyFolder:
         """Replace one of the study's files, whole or not at all."""
         with self._writing():
             write_atomically(self.path / name, data)
+
+    def write_table(self, name: str, table: pd.DataFrame | None) -> None:
+        """Replace one of the study's tables, or for None remove that of an earlier command."""
+        if table is not None:
+            self.write(name, csv_text.table({str(n): table[n].to_numpy() for n in table}))
+            return
+        with self._writing():
+            (self.path / name).unlink(missing_ok=True)
 
     def design(self, name: str, drawn: Floats) -> Floats:
         """Return the points stored under this name, then the rest of the `drawn`.

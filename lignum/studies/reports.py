@@ -6,12 +6,15 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from lignum.runs.replicates import chief_quantities
 from lsys.errors import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from lignum.studies.calibration import Calibration
+
+_MOST_CONTRASTS = 36  # rows that are printed
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -83,40 +86,67 @@ def observations_report(found: dict[str, Any]) -> str:
     )
 
 
+def _parameters_table(parameters: pd.DataFrame) -> str:
+    rows = [
+        [
+            *(p.parameter, f"{p.value:.12g} {p.unit}", f"{p.standard_error:.2g}"),
+            f"{p.prior_mean:g} ± {p.prior_sd:g}" if p.prior_sd > 0 else f"{p.low:g} to {p.high:g}",
+            *(f"{p.interval_low:.4g} to {p.interval_high:.4g}", p.doubt),
+        ]
+        for p in parameters.itertuples()
+    ]
+    known = "prior" if parameters.prior_sd.notna().any() else "bounds"
+    return text_table(
+        ["parameter", "value", "standard error", known, "95 % interval", "doubt"], rows
+    )
+
+
+def _residuals_table(residuals: pd.DataFrame) -> str:
+    treatments = residuals.iloc[:, : residuals.columns.get_loc("age")]
+    rows = [
+        [
+            *(*treatment, f"{r.age:g}", r.quantity, _number(r.observed, r.sd)),
+            *(_number(r.before), _number(r.fitted), f"{r.residual / r.sd:+z.2f}"),
+        ]
+        for treatment, r in zip(treatments.to_numpy(), residuals.itertuples(), strict=True)
+    ]
+    outcome = "predicted" if residuals.held_out.all() else "fitted"
+    header = ["age", "quantity", "observed", "before", outcome, "residual (SD)"]
+    return text_table([*treatments, *header], rows)
+
+
 def calibration_report(found: Calibration) -> str:
-    parameters = [
-        [
-            p.parameter,
-            f"{p.value:.12g} {p.unit}",
-            f"{p.standard_error:.2g}",
-            f"{p.low:g} to {p.high:g}",
-            p.doubt,
-        ]
-        for p in found.parameters.itertuples()
-    ]
-    residuals = [
-        [
-            f"{r.age:g}",
-            r.quantity,
-            _number(r.observed, r.sd),
-            _number(r.before),
-            _number(r.fitted),
-            f"{r.residual / r.sd:+z.2f}",
-        ]
-        for r in found.residuals.itertuples()
-    ]
+    residuals = found.residuals
     verdict = f"The residuals' root mean square is {found.misfit:.2f} SD"
     if math.isfinite(found.misfit_before):
         verdict += f"; before the fit it was {found.misfit_before:.2f}"
-    return "\n\n".join(
+    parts = [_parameters_table(found.parameters), _residuals_table(residuals[~residuals.held_out])]
+    parts += [f"{verdict}."]
+    if residuals.held_out.any():
+        parts += ["These rows were held out of the fit:"]
+        parts += [_residuals_table(residuals[residuals.held_out])]
+        parts += [f"Their root mean square is {found.misfit_held_out:.2f} SD."]
+    return "\n\n".join(parts)
+
+
+def contrasts_report(contrasts: pd.DataFrame) -> str:
+    """Tabulate the last year's contrasts of the chief quantities."""
+    last = contrasts[contrasts.year == contrasts.year.max()]
+    chief = chief_quantities(set(last.quantity))
+    last = last[last.quantity.isin(chief)].head(_MOST_CONTRASTS)
+    settings = last.iloc[:, : last.columns.get_loc("year")]
+    rows = [
         [
-            text_table(["parameter", "value", "standard error", "bounds", "doubt"], parameters),
-            text_table(
-                ["age", "quantity", "observed", "before", "fitted", "residual (SD)"], residuals
-            ),
-            f"{verdict}.",
+            *(*setting, c.quantity, _number(c.first), _number(c.mean), f"{c.difference:+z.3g}"),
+            f"{c.low:+z.3g} to {c.high:+z.3g}"
+            if math.isfinite(c.low)
+            else "needs --seeds 2 or more",
         ]
-    )
+        for setting, c in zip(settings.astype(object).to_numpy(), last.itertuples(), strict=True)
+    ]
+    header = [*settings, "quantity", "first", "mean", "difference", "95 % interval"]
+    legend = f"Differences from the first setting in year {last.year.max()}, paired by seed:"
+    return f"{legend}\n\n{text_table(header, rows)}"
 
 
 def _target(row: Any) -> str:

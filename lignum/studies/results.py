@@ -11,16 +11,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lignum.files.finding import find_table
-from lignum.files.table import Table, is_missing
+from lignum.files.table import Table, is_missing, plain_words
 from lignum.files.text import Named
 from lignum.files.where import Where, rows_where
+from lignum.runs.columns import SUMMARY
 from lignum.studies.folder import RESULTS, stored_record
+from lignum.studies.measures import PER_HECTARE
 from lignum_core.arrays import Floats
 from lsys.errors import InputError
 from lsys.units import NUMBER
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_OF_THE_SUMMARY = {name for names in SUMMARY.columns for name in names.split(", ")}
+_NEVER_SWEPT = {"x", "y", "species", "tag"}  # so a column of such a name was varied
+_RESULTS = {plain_words(name): name for name in {*_OF_THE_SUMMARY, *PER_HECTARE} - _NEVER_SWEPT}
 
 
 def is_study(target: object) -> bool:
@@ -35,7 +41,7 @@ def _folder(target: Named) -> Path:
 def results_file(target: Named) -> Path:
     folder = _folder(target)
     if (stored_record(folder) or {}).get("command") != "sweep":
-        raise InputError(str(folder), "this study is no sweep", "Its figure is sensitivity.png.")
+        raise InputError(str(folder), "this study is no sweep", "Its results are in that folder.")
     return folder / RESULTS
 
 
@@ -54,21 +60,35 @@ def _is_of_numbers(texts: list[str], values: Floats) -> bool:
 
 
 def _measured(table: Table, columns: list[int]) -> dict[str, Floats]:
-    """Read the columns of numbers, in either decimal mark. Those of mostly words are left out."""
+    """Read the columns of numbers, in either decimal mark. A user's own remarks are left out."""
     lenient = dict(zip(columns, table.numbers(columns, strict=False), strict=True))
-    numeric = [n for n in columns if _is_of_numbers(table.texts(n), lenient[n])]
-    return dict(zip((table.header[n] for n in numeric), table.numbers(numeric), strict=True))
+    numeric = [
+        n for n in columns if _result(table, n) or _is_of_numbers(table.texts(n), lenient[n])
+    ]
+    names = (_result(table, n) or table.header[n] for n in numeric)
+    return dict(zip(names, table.numbers(numeric), strict=True))
+
+
+def _result(table: Table, column: int) -> str | None:
+    """Return the name of the result that a column holds, however it is spelt, if it is one."""
+    return _RESULTS.get(plain_words(table.header[column]))
 
 
 def read_results(file: Named, where: Where) -> pd.DataFrame:
-    """Read the rows `where` of a sweep's table, also after a spreadsheet has saved it."""
+    """Read the rows `where` of a sweep's table, also after a spreadsheet has saved it.
+
+    The varied names stand before `seed`. If the columns have been sorted, they are all that are no
+    results.
+    """
     import pandas as pd
 
     columns = find_table(file, "results")
     table = rows_where(columns.table, where)
-    names = list(table.header)
     seed, error = (columns.all(role)[-1].number for role in ("seed", "error"))
-    varied = {names[n]: _varied(table, n) for n in range(seed + 1)}
-    measured = _measured(table, [n for n in range(seed + 1, len(names)) if n != error])
+    others = [n for n, name in enumerate(table.header) if name and n not in (seed, error)]
+    is_sorted = any(_result(table, n) for n in others if n < seed)
+    varied = [n for n in others if (n < seed or is_sorted) and not _result(table, n)]
+    settings = {table.header[n]: _varied(table, n) for n in varied}
+    measured = _measured(table, [n for n in others if n not in varied])
     errors = [None if is_missing(text) else text for text in table.texts(error)]
-    return pd.DataFrame({**varied, **measured, "error": errors})
+    return pd.DataFrame({**settings, "seed": _varied(table, seed), **measured, "error": errors})

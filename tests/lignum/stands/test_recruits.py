@@ -168,7 +168,9 @@ def test_figures_are_drawn(grown, kind):
 
 def test_studies_and_the_diagnosis_take_every_tree(grown):
     run = grown._run
-    assert measures.final_stand(run)["alive"] == grown.stand.stems.iloc[-1]
+    assert (
+        measures.at_the_end(measures.mean_of_the_living, run)["alive"] == grown.stand.stems.iloc[-1]
+    )
     assert measures.at_ages([("height_m", 0.5)], run)["height_m at 0.5"] > 0
     lines = [diagnosis.of_tree(run, tree) for tree in range(12)]
     assert sum("was felled" in (line or "") for line in lines) == 4

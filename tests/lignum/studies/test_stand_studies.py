@@ -2,6 +2,7 @@
 
 import pickle
 import shutil
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -9,7 +10,7 @@ import pytest
 import lignum
 from lignum.stands.places import Siting
 from lignum.studies.ensemble import Setup
-from lignum.studies.measures import final_stand
+from lignum.studies.measures import at_the_end, mean_of_the_living
 from lignum.studies.trials import attempt
 
 pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
@@ -54,7 +55,12 @@ def test_a_worker_needs_no_disk_for_a_stand(here, files):
     sent = pickle.dumps(setup.files)
     shutil.rmtree("trial")
     (here / "half.txt").unlink()
-    assert attempt(pickle.loads(sent), setup.base, final_stand).values["alive"] == 2
+    assert (
+        attempt(pickle.loads(sent), setup.base, partial(at_the_end, mean_of_the_living)).values[
+            "alive"
+        ]
+        == 2
+    )
 
 
 def test_weather_files_are_varied_for_every_species_of_a_stand(here):

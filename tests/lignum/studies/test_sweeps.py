@@ -258,3 +258,14 @@ def test_a_sweep_that_cannot_write_says_how_to_resume(here, monkeypatch, name):
     seen.clear()
     assert len(lignum.sweep("sapling", progress=seen.append, **options)) == 3
     assert 0 < len(seen) < 3
+
+
+@pytest.mark.slow
+def test_a_calibration_on_a_cluster_is_that_of_one_process(here, cluster):
+    (here / "cut.txt").write_text("age 1: prune to 0.3 m\n")
+    table = "age,spacing,manage,height (m),branch diameter (mm)\n2,,,1.4,5\n2,1,cut.txt,1.2,4\n"
+    options = {"fit": {"wood.density": "400+-60"}, "seeds": 2}
+    local = lignum.calibrate("sapling", table, workers=1, **options)
+    assert lignum.calibrate("sapling", table, scheduler=cluster[0], **options).draws.equals(
+        local.draws
+    )
