@@ -118,6 +118,52 @@ def test_a_sweep_grows_only_what_it_lacks(here, stored):
     assert len((here / "old" / "runs.jsonl").read_text().splitlines()) == len(rows) == 3
 
 
+def with_its_species(here, stored):
+    shutil.copytree(stored, "old")
+    text = json.loads((stored / "study.json").read_text())["texts"]["mine.lsys"]
+    (here / "mine.lsys").write_text(text, encoding="utf-8", newline="")
+
+
+@each("yearly")
+def test_a_yearly_sweep_is_read_from_its_journal(here, stored):
+    with_its_species(here, stored)
+    options = {"years": 2, "every": "year", "out": "old", "progress": pytest.fail}
+    lignum.sweep("mine.lsys", {"wood.density": [300, 400]}, **options)
+    for name in ("results.csv", "contrasts.csv"):
+        pd.testing.assert_frame_equal(pd.read_csv(here / "old" / name), pd.read_csv(stored / name))
+
+
+@each("calibration")
+def test_a_calibration_goes_on_and_its_draws_are_swept(here, stored):
+    with_its_species(here, stored)
+    fit = {"photosynthesis.unshaded_rate*": "1+-0.1"}
+    found = lignum.calibrate("mine.lsys", "old/field.csv", fit, seeds=1, workers=1, folder="old")
+    before = pd.read_csv(stored / "parameters.csv")
+    assert found.parameters.value[0] == pytest.approx(before.value[0], rel=0.01)
+    assert (here / "old/runs.jsonl").read_text().startswith((stored / "runs.jsonl").read_text())
+    assert len(lignum.sweep("mine.lsys", draws=stored / "draws.csv", years=1, workers=1)) == 100
+
+
+@each("traits")
+def test_a_tree_from_traits_keeps_its_components_and_its_journal(here, stored):
+    shutil.copytree(stored, "old")
+    assert lignum.show("old") == (stored / "tree.txt").read_text().strip()
+    resumed = lignum.resume("old", 3)
+    table = pd.read_csv(stored / "summary.csv")
+    assert resumed.summary.height_m.iloc[-1] > table.height_m.iloc[-1]
+    said, told = json.loads((stored / "why.json").read_text()), lignum.why("old", year=2)
+    assert (told["limit"], told["got_m"]) == (said["limit"], pytest.approx(said["got_m"]))
+
+
+@each("forest")
+def test_a_regenerating_stand_keeps_its_seedlings(here, stored):
+    shutil.copytree(stored, "old")
+    lignum.export("old", "seedlings.csv", of="seedlings")
+    before = pd.read_csv(stored / "seedlings.csv")
+    pd.testing.assert_frame_equal(pd.read_csv("seedlings.csv")[before.columns], before)
+    assert lignum.resume("old", 3).stand.year.tolist() == [0, 1, 2, 3]
+
+
 @pytest.mark.filterwarnings("error::lignum.InputWarning")
 def test_a_step_that_now_grows_otherwise_is_pointed_out(here):
     lignum.run("cottonwood", 1, out="run")
