@@ -58,7 +58,7 @@ def read_draws(file: Named, species: Species) -> list[Choice]:
         try:
             name = standard_name(written, species, "--draws")
         except InputError as error:
-            raise table.header_error(error.cause, error.remedy) from None
+            raise table.header_error(error.cause, f"{error.remedy} Or delete the column.") from None
         if name.rstrip("*") in (other.rstrip("*") for other in columns):
             raise table.header_error(f"{name.rstrip('*')} is given twice", "Give it once.")
         columns[name] = _values(table, column, unit)

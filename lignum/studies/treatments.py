@@ -120,12 +120,17 @@ def _value(name: str, label: str, unit: str, setup: Setup, folder: Path) -> str:
     return with_unit(label, unit)
 
 
+def _is_empty(label: str) -> bool:
+    """Tell whether a cell gives no value. A spreadsheet's error is a value, and is refused."""
+    return is_missing(label) and not re.match(rf"{NONE}|#(?!n/a)|[-+]?inf", label.lower())
+
+
 def _choice(labels: Group, setup: Setup, folder: Path) -> Choice:
     """Return a treatment's values. An empty cell leaves its name as the command has it."""
     return {
         name: _value(name, label, name_and_unit(heading)[1], setup, folder)
         for heading, label in labels
-        if (name := _name_of(heading, setup)) and (label.lower() == NONE or not is_missing(label))
+        if (name := _name_of(heading, setup)) and not _is_empty(label)
     }
 
 

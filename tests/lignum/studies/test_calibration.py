@@ -135,6 +135,7 @@ def test_a_killed_calibration_goes_on_to_the_same_answer(here, command):
     ("text", "options", "message"),
     [
         ("spacing\n2,0.6,1\n2,0.6,2x", {}, r"(?s):3.*with spacing '2x'"),
+        ("spacing\n2,0.6,1\n2,0.6,#DIV/0!", {}, "with spacing '#DIV/0!'"),
         ("wood.density\n2,0.6,400\n2,0.6,4", {}, r"(?s):3.*out of range"),
         ("q\n2,0.6,0.1\n2,0.6,0.2", {}, "both fitted and a column"),
         ("spacing\n2,0.6,1\n2,0.6,2", {"spacing": 1}, "by --spacing as well"),

@@ -47,3 +47,9 @@ def test_every_spelling_of_the_table_gives_the_same_means(here, table):
 def test_a_word_among_the_results_is_pointed_out(here):
     with pytest.raises(lignum.InputError, match=r"csv:3:1: 'tall' under 'height_m' is no number"):
         drawn(here, TABLE.replace("1.75", "tall"))
+
+
+def test_columns_may_be_sorted_and_respelt(here):
+    rows = [line.split(",")[::-1] for line in TABLE.replace("height_m", "Height_M").splitlines()]
+    figure = drawn(here, "\n".join(",".join(row) + "," for row in rows), where={"spacing": 1.5})
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[0.5, 1.5], [2, 3]]
