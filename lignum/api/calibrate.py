@@ -21,17 +21,7 @@ from lignum.stands.lists.species_names import SpeciesAs
 from lignum.stands.places import Pair, Siting
 from lignum.studies import published
 from lignum.studies.calibration import Calibration, calibration_of
-from lignum.studies.designs import (
-    Choice,
-    Span,
-    Varied,
-    declared_unit,
-    is_spacing,
-    read_spans,
-    require_usable,
-    reusable,
-    within_its_range,
-)
+from lignum.studies.designs import Choice, Varied, is_spacing, reusable
 from lignum.studies.ensemble import Setup
 from lignum.studies.fitted_file import claimed_file, fitted_text, require_writable
 from lignum.studies.folder import (
@@ -44,6 +34,7 @@ from lignum.studies.folder import (
     study_folder,
 )
 from lignum.studies.predictor import Predictor
+from lignum.studies.spans import Span, declared_unit, read_spans, require_usable, within_its_range
 from lignum.studies.treatments import Design, read_design, require_growable
 from lignum.studies.workers import started_workers
 from lsys.errors import InputError

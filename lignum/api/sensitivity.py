@@ -22,11 +22,12 @@ from lignum.progress import Observer
 from lignum.stands.lists.reading import ListOptions
 from lignum.stands.lists.species_names import SpeciesAs
 from lignum.stands.places import Pair, Siting
-from lignum.studies.designs import Varied, read_spans, require_usable, reusable
+from lignum.studies.designs import Varied, reusable
 from lignum.studies.effects import METHODS
 from lignum.studies.ensemble import Setup, grow_all
 from lignum.studies.folder import StudyFolder, study_folder
 from lignum.studies.measures import FINAL_QUANTITIES, PER_HECTARE, final_quantities
+from lignum.studies.spans import read_spans, require_usable
 from lignum.studies.workers import require_few_runs
 from lsys.errors import InputError, InputWarning, nearest, quoted
 

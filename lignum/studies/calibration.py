@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lignum.files.observations import Observations
-from lignum.studies.designs import Span, declared_unit
+from lignum.studies.spans import Span, declared_unit
 from lignum_core.arrays import Floats
 from lsys.errors import InputError, InputWarning
 

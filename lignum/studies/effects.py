@@ -13,8 +13,9 @@ from typing import Any, ClassVar, Protocol, Self
 import numpy as np
 
 from lignum.runs.replicates import CONFIDENCE
-from lignum.studies.designs import Choice, Span
+from lignum.studies.designs import Choice
 from lignum.studies.folder import StudyFolder
+from lignum.studies.spans import Span
 from lignum_core.arrays import Floats
 
 Effect = dict[str, Any]

@@ -8,10 +8,11 @@ from functools import cached_property, partial
 import numpy as np
 
 from lignum.progress import Observer, Progress
-from lignum.studies.designs import Choice, Span
+from lignum.studies.designs import Choice
 from lignum.studies.ensemble import Setup
 from lignum.studies.folder import StudyFolder
 from lignum.studies.measures import at_ages, key_of
+from lignum.studies.spans import Span
 from lignum.studies.treatments import Design
 from lignum.studies.trials import Outcome, Trial
 from lignum.studies.workers import Workers

@@ -12,9 +12,9 @@ from scipy import stats
 import lignum
 from lignum.files.observations import read_observations
 from lignum.studies import fitting, published
-from lignum.studies.designs import Span
 from lignum.studies.effects import Morris, Sobol, percent_change
 from lignum.studies.reports import validation_report
+from lignum.studies.spans import Span
 
 pytestmark = pytest.mark.filterwarnings("ignore::lignum.InputWarning")
 ROOT = Path(__file__).parents[3]
