@@ -1,6 +1,7 @@
 """Finding a grammar or species by its path or its built-in name, and checking it."""
 
 import os
+import re
 import tomllib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
@@ -127,6 +128,13 @@ def find_site(site: Named) -> Source:
     raise InputError(SITE_OPTION, cause, remedy)
 
 
+def _by_common_name(name: str) -> str:
+    """Suggest the built-ins whose first line calls them so, as in `Norway spruce (Picea abies)`."""
+    word = re.compile(rf"#[\w ]*\b{re.escape(name[:40].replace('-', ' '))} \(", re.IGNORECASE)
+    found = [known for known in builtin_names() if word.match(builtin(known).text)]
+    return f"Did you mean {' or '.join(map(quoted, found[:3]))}?" if found else ""
+
+
 def find_in_folder(
     name: str, folder: Path | None, named_at: Place | None = None, what: str = ""
 ) -> Source:
@@ -140,7 +148,9 @@ def find_in_folder(
     if name.lower() in site_names():
         remedy = f"Name a species, and add --site {name.lower()}."
         raise InputError(named_at or name, "this is a site, and no species", remedy)
-    remedy = nearest(name, _files(), "Check the path, or see `lignum list`.")
+    remedy = _by_common_name(name) or nearest(
+        name, _files(), "Check the path, or see `lignum list`."
+    )
     cause = "no such file, and no built-in of this name"
     named = f"unknown {what} {quoted(name)}" if what else quoted(name)
     raise InputError(named_at or name, f"{named}: {cause}" if named_at else cause, remedy)
@@ -292,7 +302,13 @@ def _apply(
     if any(text.endswith(FROM_SITE) for text in overrides):
         if language is None:
             raise InputError(SITE_OPTION, "a plain grammar has no use for a site", "Leave it out.")
-        document.settings.pop("site.fertility", None)
+        lost = document.settings.pop("site.fertility", None)
+        is_set = any(re.match(r"(?i)\s*site\.fertility\s*=", text) for text in overrides)
+        if lost and not is_set and not is_builtin_source(lost[-1].name.source):
+            value = lost[-1].value
+            remedy = f"To keep it, add --set site.fertility={value.text}, or leave out --site."
+            if not re.fullmatch(r"1(\.0*)?", value.text):
+                problems.warn(value, "--site replaces this fertility by the site's", remedy)
     for text in overrides:
         option = SITE_OPTION if text.endswith(FROM_SITE) else "--set"
         with problems.noting():

@@ -191,6 +191,7 @@ def calibrate(
     design, source = _design(species, observations, where, named["observed"], hold_out, setup)
     setup = replace(setup, base=replace(setup.base, years=math.ceil(design.observed.age.max())))
     spans = _spans(fit, setup, design)
+    setup.warn_of_untested(design.treatments)
     path = None if out is None else Path(out)
     title = f"{Path(setup.base.species).stem}, fitted to {source} by `lignum calibrate`"
     title += f", at a spacing of {setup.base.spacing} m." if setup.base.spacing else "."

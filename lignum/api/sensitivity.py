@@ -171,6 +171,7 @@ def sensitivity(
     require_usable(spans, setup.files, setup.base, setup.species, "--vary")
     setup.warn_of_unused([span.name for span in spans])
     setup.require_stand({span.name: span.text(span.high) for span in spans})
+    setup.warn_of_untested([{}])
     design = METHODS[method](spans, samples, seed)
     require_few_runs(design.size() * len(setup.seeds))
     with study_folder(out or None, "sensitivity", setup.files, setup.base, force) as folder:

@@ -15,10 +15,10 @@ from lignum.stands.lists.reading import ListOptions
 from lignum.stands.lists.species_names import SpeciesAs
 from lignum.stands.places import Pair, Siting
 from lignum.studies.combinations import combinations
-from lignum.studies.contrasts import contrasts_of
+from lignum.studies.contrasts import contrasts_of, contrasts_within
 from lignum.studies.designs import Varied, reusable
 from lignum.studies.ensemble import Setup, grow_all
-from lignum.studies.folder import CONTRASTS, study_folder
+from lignum.studies.folder import CONTRASTS, WITHIN, study_folder
 from lignum.studies.measures import at_the_end, every_year, mean_of_the_living, summary_row
 from lsys.errors import InputError, quoted
 
@@ -85,10 +85,12 @@ def sweep(
     )
     choices = combinations(setup, vary, optional_file(draws, "draws"))
     setup.require_stand(choices[0])
+    setup.warn_of_untested(choices)
     row = mean_of_the_living if setup.has_distinct_trees else summary_row
     measure = partial(every_year if every else at_the_end, row)
     with study_folder(out, "sweep", setup.files, setup.base, force, every) as folder:
         table = grow_all(setup, choices, measure, folder, progress)
         if folder:
             folder.write_table(CONTRASTS, contrasts_of(table))
+            folder.write_table(WITHIN, contrasts_within(table))
     return table

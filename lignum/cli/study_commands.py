@@ -32,14 +32,12 @@ _FIRST_SEED = option(int, "N", "The first of the seeds.")
 )
 def sweep(**options: Any) -> None:
     """Grow every combination of some values, times some seeds, into one table."""
-    from lignum.studies.contrasts import contrasts_of
     from lignum.studies.reports import contrasts_report
 
     with counting_runs() as progress:
         table = lignum.sweep(progress=progress, **options)
-    if options["seeds"] > 1 and (contrasts := contrasts_of(table)) is not None:
-        file = os.path.join(options["out"], "contrasts.csv")
-        tell(f"{contrasts_report(contrasts)}\n\nAll quantities are in {file}")
+    if (options["seeds"] > 1 or options["draws"]) and (text := contrasts_report(table)):
+        tell(text)
     print(os.path.join(options["out"], "results.csv"))
 
 
@@ -63,7 +61,7 @@ def sensitivity(out: str | None, **options: Any) -> None:
 
 
 @command(
-    "With --folder, finished runs are kept: give the same command, with no --force, to go on.",
+    "Only a --folder keeps the runs. If you gave one, the same command with no --force goes on.",
     seed=_FIRST_SEED,
     stand_where=LIST_ROWS,
     units=LIST_UNITS,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from lignum.figures.charts import tidy
 from lignum.figures.page import Page, in_columns
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 MOST_LINES = 10
 MOST_PANELS = 12
+_LETTERS_AN_INCH = 12
 _UNITS = {"_m3_ha": "m³/ha", "_m2_ha": "m²/ha", "_mg_ha": "Mg/ha", "_ha": "per ha", "_kgc": "kgC"}
 _UNITS |= {"_kg": "kg", "_m3": "m³", "_m2": "m²", "_m": "m"}
 
@@ -44,6 +46,23 @@ def _label(quantity: str) -> str:
     return f"{words} ({_UNITS[ending]})" if ending else words
 
 
+def _legend_entry(names: Sequence[str], values: Sequence[object]) -> str:
+    pairs = zip(names, values, strict=True)
+    return ", ".join(f"{_plain(n)} " * (n != "species") + _plain(value) for n, value in pairs)
+
+
+def _move_legend_below(axes: Axes) -> None:
+    """Put one legend under all panels, if the figure's layout can make room for it."""
+    figure, legend = axes.figure, axes.get_legend()
+    if legend and isinstance(figure, Figure) and figure.get_constrained_layout():
+        legend.remove()
+        handles, labels = axes.get_legend_handles_labels()
+        across = _LETTERS_AN_INCH * figure.get_figwidth() // (max(map(len, labels)) + 8)
+        if not figure.legends:
+            columns = max(1, int(across))
+            figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
+
+
 def _draw(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity: str) -> None:
     """Draw a dot for each run, and a mark for the mean of its seeds.
 
@@ -58,13 +77,14 @@ def _draw(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity: str) 
         shift = 0 if is_number else 0.4 * ((number + 0.5) / len(groups) - 0.5)
         means = group.groupby("_place")[quantity].mean()
         colour = f"C{number}"
-        label = ", ".join(f"{_plain(n)} {_plain(v)}" for n, v in zip(others, values, strict=True))
+        label = _legend_entry(others, values)
         axes.plot(means.index + shift, means, "o-" if is_number else "o", c=colour, label=label)
         axes.scatter(group["_place"] + shift, group[quantity], 8, colour, alpha=0.5, linewidths=0)
     if not is_number:
         axes.set_xticks(range(len(names)), list(map(_plain, names)), rotation=20, ha="right")
         axes.set_xlim(-0.5, len(names) - 0.5)
     tidy(axes, _plain(across), _label(quantity))
+    _move_legend_below(axes)
 
 
 def _draw_years(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity: str) -> None:
@@ -74,10 +94,11 @@ def _draw_years(axes: Axes, runs: pd.DataFrame, varied: Sequence[str], quantity:
     groups = runs.groupby(list(varied), sort=False, dropna=False) if varied else [((), runs)]
     for number, (values, group) in enumerate(groups):
         mean, margin = mean_and_margin(as_array(group, runs, [quantity], years, over_draws)[..., 0])
-        label = ", ".join(f"{_plain(n)} {_plain(v)}" for n, v in zip(varied, values, strict=True))
-        axes.plot(years, mean, c=f"C{number}", label=label)
-        axes.fill_between(years, mean - margin, mean + margin, color=f"C{number}", alpha=0.2, lw=0)
+        axes.plot(years, mean, c=f"C{number}", label=_legend_entry(varied, values))
+        low = np.where(mean >= 0, np.maximum(mean - margin, 0), mean - margin)
+        axes.fill_between(years, low, mean + margin, color=f"C{number}", alpha=0.2, lw=0)
     tidy(axes, "year", _label(quantity))
+    _move_legend_below(axes)
 
 
 def _varied(runs: pd.DataFrame) -> list[str]:
@@ -115,4 +136,8 @@ def sweep_page(table: pd.DataFrame, title: str, quantities: Sequence[str]) -> Pa
     failed = f"; {len(table) - len(runs):,} runs failed" * (len(runs) < len(table))
     draw = partial(_draw_years if yearly else _draw, runs=runs, varied=varied)
     panels = [partial(draw, quantity=name) for name in _quantities(runs, quantities)]
+    repeats = " and ".join(f"{name}s" for name in varied_names(runs)[1])
+    title += f": means, with 95 % intervals over the {repeats}" * (
+        yearly and runs.seed.nunique() > 1
+    )
     return in_columns(title + failed, panels)

@@ -17,6 +17,7 @@ Group = tuple[tuple[str, str], ...]  # each column's name, and the label under i
 def label_key(text: str) -> str:
     """Return a key that all spellings of a label share: any letter case, and a number by value."""
     plain = " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
+    plain = re.sub(r"(?<=\d) ?[x\u00d7] ?(?=\d)", "x", plain)
     number = plain.replace(",", ".")
     if re.fullmatch(NUMBER, number):
         return repr(float(number))

@@ -143,6 +143,7 @@ def calibration_of(model: Predictor, fit: Fit) -> Calibration:
     columns |= {"age": observed.age, "quantity": observed.quantity, "observed": observed.value}
     columns |= {"sd": model.sd, "before": before, "fitted": after}
     columns |= {"residual": after - observed.value, "held_out": design.held_out}
+    columns |= {"sd_assumed": np.isnan(observed.sd)}
     scaled = (np.array([before, after]) - observed.value) / model.sd
     earlier, misfit = map(_root_mean_square, scaled[:, ~design.held_out])
     _warn_of_a_poor_fit(model, fit, earlier, misfit)

@@ -76,6 +76,9 @@ def combinations(setup: Setup, vary: Varied, draws: Named | None) -> list[Choice
     setup.warn_of_unused([*lists, *drawn])
     require_few_runs(math.prod(map(len, lists.values())) * max(len(rows), 1) * len(setup.seeds))
     for name in (name for name in lists if option_named(name, species) == SPECIES):
+        if drawn:
+            text = f"the draws of {', '.join(drawn)} are given to every species alike"
+            warnings.warn(InputWarning(text), stacklevel=1)
         lists[name] = _other_species(setup, lists[name], [*lists, *drawn])
     numbered: list[Choice] = [{DRAW: str(number), **row} for number, row in enumerate(rows, 1)]
     choices: list[Choice] = [

@@ -46,3 +46,19 @@ def contrasts_of(table: pd.DataFrame) -> pd.DataFrame | None:
         parts.append(pd.DataFrame(labels | {name: v.ravel() for name, v in columns.items()}))
     contrasts = pd.concat(parts, ignore_index=True)
     return contrasts[contrasts["pairs"] > 0].reset_index(drop=True)
+
+
+def contrasts_within(table: pd.DataFrame) -> pd.DataFrame | None:
+    """Return the contrasts in the first varied name, within each combination of the others.
+
+    It is None if there are no others.
+    """
+    import pandas as pd
+
+    settings = varied_names(table)[0]
+    others = [name for name in settings[1:] if table[name].nunique() > 1]
+    if not others or settings[0] == "draw":
+        return None
+    groups = table.groupby(others, sort=False, dropna=False)
+    parts = [part for _, group in groups if (part := contrasts_of(group)) is not None]
+    return pd.concat(parts, ignore_index=True) if parts else None

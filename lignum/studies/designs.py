@@ -60,10 +60,11 @@ def standard_name(written: str, species: Species, option: str) -> str:
     settings = species.language.settings
     if bare.lower() in settings:
         return bare.lower() + star
-    names = [full for full in settings if full.endswith(f".{bare.lower()}")]
+    known = [*species.document.parameters, *settings]
+    names = [full for full in known if full.endswith(f".{bare.lower()}")]
     names.sort(key=lambda name: name not in species.document.settings)
     remedy = f"Did you mean {' or '.join(map(quoted, names))}?" if names else ""
-    remedy = remedy or nearest(bare, [*species.document.parameters, *settings, *OPTIONS])
+    remedy = remedy or nearest(bare, [*known, *OPTIONS])
     raise InputError(option, f"unknown name {quoted(written)}", remedy)
 
 

@@ -6,6 +6,7 @@ import re
 import time
 import warnings
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,9 @@ from lignum.files import csv_text
 from lignum.files.text import Named
 from lignum.options import pass_on, require_whole
 from lignum.progress import Observer, Progress
+from lignum.runs.run import Run
 from lignum.runs.start import DEFAULT_YEARS
+from lignum.runs.untested import beyond_its_climates, beyond_its_tests
 from lignum.stands.places import Siting, pair_text
 from lignum.studies.designs import WEATHER, Choice, Varied, chosen, is_spacing, option_named
 from lignum.studies.folder import RESULTS, StudyFolder, stored_record
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
 
 DRAW = " draw"  # a choice's row in a table of draws; no parameter can have this name
 Table = dict[str, NDArray[Any]]
+_LOOKED_AT = 8  # choices of a study, for signs that it goes beyond a species' tests
 _SHARE_FOR_WRITING = 0.02  # of the time, at most, goes to rewriting results.csv
 
 
@@ -134,6 +138,22 @@ class Setup:
             if unmet_need and not any(other in unmet_need for other in names if other in settings):
                 text = f"{name} is varied, but has no effect here: it needs {unmet_need}"
                 warnings.warn(InputWarning(text), stacklevel=1)
+
+    def warn_of_untested(self, choices: Sequence[Choice]) -> None:
+        """Warn as `run` does if a species is taken beyond its tests, once for each species.
+
+        Only some of the choices are looked at, evenly spread, with the first and the last.
+        """
+        places = np.unique(np.linspace(0, len(choices) - 1, _LOOKED_AT).round()).astype(int)
+        texts: dict[object, str] = {}
+        for trial in (self.trial(choices[place]) for place in places):
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                run = Run.starting(*start_of(self.files, trial))
+                for beyond in (beyond_its_tests, beyond_its_climates):
+                    if text := beyond(run):
+                        texts[trial.species, beyond] = text
+        for text in texts.values():
+            warnings.warn(InputWarning(text), stacklevel=1)
 
     def trial(self, choice: Choice) -> Trial:
         """Return the trial of a choice, but for its seed."""

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -36,12 +36,11 @@ FORMAT = 1
 RECORD = "study.json"
 JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
-CONTRASTS, RESIDUALS, DRAWS, PARAMETERS = _TABLES = (
-    *("contrasts.csv", "residuals.csv"),
-    *("draws.csv", "parameters.csv"),
-)
+CONTRASTS, WITHIN = "contrasts.csv", "contrasts-within.csv"
+PARAMETERS, RESIDUALS, DRAWS = "parameters.csv", "residuals.csv", "draws.csv"
+_CONCLUSIONS = CONTRASTS, WITHIN, PARAMETERS, RESIDUALS, DRAWS  # of the last command alone
 FITTED = "fitted.txt"  # a copy of the species file that a calibration wrote
-_MADE = (JOURNAL, RESULTS, FITTED, *_TABLES, "sensitivity.csv", "sensitivity.png")
+_MADE = (JOURNAL, RESULTS, FITTED, "sensitivity.csv", "sensitivity.png")
 _OF_THE_STAND = (
     "manage",
     "stand",
@@ -195,18 +194,19 @@ class StudyFolder:
                 record[name] = stored.get(name, {}) | record[name]
         remove_partial_files(self.path)
         if stored and self.force:
-            self._discard_runs()
+            self._discard([*_MADE, *(file.name for file in self.path.glob(_DESIGN.format("*")))])
+        if stored:
+            self._discard(_CONCLUSIONS)
         text = json.dumps(record, indent=2).encode() + b"\n"
         if stored:
             self.write(RECORD, text)
         else:
             write_output(self.path / RECORD, text)
 
-    def _discard_runs(self) -> None:
-        designs = self.path.glob(_DESIGN.format("*"))
+    def _discard(self, names: Iterable[str]) -> None:
         with self._writing():
-            for file in [*(self.path / name for name in _MADE), *designs]:
-                file.unlink(missing_ok=True)
+            for name in names:
+                (self.path / name).unlink(missing_ok=True)
 
     def how_to_resume(self) -> str:
         options = f"{self.option} {self.path}" + " and without --force" * self.force
@@ -230,12 +230,9 @@ class StudyFolder:
             write_atomically(self.path / name, data)
 
     def write_table(self, name: str, table: pd.DataFrame | None) -> None:
-        """Replace one of the study's tables, or for None remove that of an earlier command."""
+        """Write one of the study's tables, if there is one."""
         if table is not None:
             self.write(name, csv_text.table({str(n): table[n].to_numpy() for n in table}))
-            return
-        with self._writing():
-            (self.path / name).unlink(missing_ok=True)
 
     def design(self, name: str, drawn: Floats) -> Floats:
         """Return the points stored under this name, then the rest of the `drawn`.

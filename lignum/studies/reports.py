@@ -6,7 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from lignum.runs.replicates import chief_quantities
+from lignum.runs.replicates import chief_quantities, varied_names
+from lignum.studies.contrasts import contrasts_of, contrasts_within
+from lignum.studies.folder import CONTRASTS, WITHIN
 from lsys.errors import printable
 
 if TYPE_CHECKING:
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
     from lignum.studies.calibration import Calibration
 
+_POOR = 2  # SD, as the root mean square of a quantity's residuals
 _MOST_CONTRASTS = 36  # rows that are printed
 
 
@@ -80,7 +83,7 @@ def observations_report(found: dict[str, Any]) -> str:
         for group in groups
     ]
     means = text_table([*labels, "rows", *(f"mean_{name}" for name in columns)], rows)
-    choice = f"\n\nThere are {len(groups):,} groups. To fit or draw one, choose it with --where."
+    choice = f"\n\nThere are {len(groups):,} groups. To take one, choose it with --where."
     return f"{text_table(['quantity', 'read from'], columns.items())}\n\n{means}" + choice * bool(
         labels
     )
@@ -115,13 +118,23 @@ def _residuals_table(residuals: pd.DataFrame) -> str:
     return text_table([*treatments, *header], rows)
 
 
+def _remarks(residuals: pd.DataFrame) -> str:
+    """Name the quantities that the fit does not match, and say if SDs were assumed."""
+    squares = (residuals.residual / residuals.sd) ** 2
+    misfits = squares.groupby(residuals.quantity, sort=False).mean() ** 0.5
+    poor = " and ".join(misfits.index[misfits > _POOR])
+    text = f"\nThe model does not match {poor}, so the fitted values may make up for other faults."
+    assumed = "\nRows with no SD were given a tenth of their value."
+    return text * bool(poor) + assumed * bool(residuals.sd_assumed.any())
+
+
 def calibration_report(found: Calibration) -> str:
     residuals = found.residuals
     verdict = f"The residuals' root mean square is {found.misfit:.2f} SD"
     if math.isfinite(found.misfit_before):
         verdict += f"; before the fit it was {found.misfit_before:.2f}"
     parts = [_parameters_table(found.parameters), _residuals_table(residuals[~residuals.held_out])]
-    parts += [f"{verdict}."]
+    parts += [f"{verdict}.{_remarks(residuals[~residuals.held_out])}"]
     if residuals.held_out.any():
         parts += ["These rows were held out of the fit:"]
         parts += [_residuals_table(residuals[residuals.held_out])]
@@ -129,10 +142,20 @@ def calibration_report(found: Calibration) -> str:
     return "\n\n".join(parts)
 
 
-def contrasts_report(contrasts: pd.DataFrame) -> str:
-    """Tabulate the last year's contrasts of the chief quantities."""
+def contrasts_report(table: pd.DataFrame) -> str:
+    """Tabulate a sweep's contrasts of the chief quantities in its last year, if it has any.
+
+    Of several varied names, they are those in the first, with the others alike.
+    """
+    within = contrasts_within(table)
+    if (contrasts := contrasts_of(table) if within is None else within) is None:
+        return ""
+    names, repeats = varied_names(table)
+    first = table[table.error == ""].iloc[0]
+    reference = ", ".join(f"{n} {first[n]}" for n in (names if within is None else names[:1]))
+    reference += " in the same conditions" * (within is not None)
     last = contrasts[contrasts.year == contrasts.year.max()]
-    chief = chief_quantities(set(last.quantity))
+    chief = [*chief_quantities(set(last.quantity)), "biomass_mg_ha"]
     last = last[last.quantity.isin(chief)].head(_MOST_CONTRASTS)
     settings = last.iloc[:, : last.columns.get_loc("year")]
     rows = [
@@ -145,8 +168,12 @@ def contrasts_report(contrasts: pd.DataFrame) -> str:
         for setting, c in zip(settings.astype(object).to_numpy(), last.itertuples(), strict=True)
     ]
     header = [*settings, "quantity", "first", "mean", "difference", "95 % interval"]
-    legend = f"Differences from the first setting in year {last.year.max()}, paired by seed:"
-    return f"{legend}\n\n{text_table(header, rows)}"
+    legend = f"Differences from {printable(reference)}, in year {last.year.max()}"
+    files = CONTRASTS if within is None else f"{WITHIN}; {CONTRASTS} has all against the first"
+    return (
+        f"{legend}, paired by {' and '.join(repeats)}:\n\n{text_table(header, rows)}\n\n"
+        f"Every quantity is in the folder's {files}."
+    )
 
 
 def _target(row: Any) -> str:

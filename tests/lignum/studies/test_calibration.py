@@ -10,6 +10,7 @@ import pytest
 
 import lignum
 from lignum.studies import fitting
+from lignum.studies.reports import calibration_report
 
 PINE = "scots-pine-1996"  # quick, and the same for every seed
 RATE = "photosynthesis.unshaded_rate*"
@@ -120,7 +121,7 @@ def test_a_killed_calibration_goes_on_to_the_same_answer(here, command):
     process.kill()
     process.wait()
     assert not (here / "fit" / "draws.csv").exists()
-    assert "95 % interval" in command(*line).stdout
+    assert "given a tenth of their value" in command(*line).stdout
     options = {"fit": {"wood.density": "400+-60"}, "seeds": 2, "workers": 1}
     lignum.calibrate("sapling", "field.csv", folder="whole", **options)
     for name in ("runs.jsonl", "parameters.csv", "residuals.csv", "draws.csv"):
@@ -168,3 +169,10 @@ def test_each_row_may_have_its_own_weather(here):
     assert found.misfit_before == pytest.approx(0, abs=1e-6)
     with pytest.raises(lignum.InputError, match=r"with weather 'lost\.csv'"):
         lignum.calibrate("sapling", table.replace("dull.csv", "lost.csv"), "wood.density=400:500")
+
+
+def test_a_quantity_that_is_not_matched_is_named():
+    table = pd.DataFrame(rows_of({"spacing": "2 x 2"}) + rows_of({"spacing": "none"}))
+    table["stem (kg)"] *= 2
+    found = lignum.calibrate(PINE, table, "foliage.lobes=1:5", hold_out="spacing=2x2", **QUICK)
+    assert "does not match stem_kg, so" in calibration_report(found)

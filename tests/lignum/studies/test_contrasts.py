@@ -8,6 +8,7 @@ from scipy import stats
 import lignum
 from lignum.runs.replicates import mean_and_margin
 from lignum.studies.contrasts import contrasts_of
+from lignum.studies.reports import contrasts_report
 
 PINE = "scots-pine-1996"
 QUICK = {"years": 2, "workers": 1}
@@ -103,3 +104,32 @@ def test_draws_of_one_name_with_nothing_varied_are_settings(here, text):
 def test_refusals(options, message):
     with pytest.raises(lignum.InputError, match=message):
         lignum.sweep(PINE, **options, **QUICK)
+
+
+def test_the_first_name_is_also_compared_within_each_value_of_the_others(here):
+    vary = {"wood.density": [400, 300], "q": [0.1, 0.15]}
+    table = lignum.sweep(PINE, vary, out="s", **QUICK)
+    within = pd.read_csv("s/contrasts-within.csv").query("quantity == 'stem_kg'")
+    dense, light = table.stem_kg.to_numpy().reshape(2, 2)
+    assert within.q.tolist() == vary["q"]
+    assert within.difference.tolist() == pytest.approx((light - dense).tolist())
+    assert "from wood.density 400 in the same conditions" in contrasts_report(table)
+
+
+def test_a_sweep_warns_of_an_untested_climate_as_a_run_does():
+    with pytest.warns(lignum.InputWarning, match="picea-abies was tested only in the climate"):
+        lignum.sweep("picea-abies", "weather.warming=0,5", years=1, workers=1)
+
+
+def test_a_site_does_not_take_a_users_fertility_in_silence(here):
+    (here / "mine.lsys").write_text("extends picea-abies\nsite.fertility = 0.4\n")
+    for grow in (lignum.run, lignum.sweep):
+        with pytest.warns(lignum.InputWarning, match="--set site.fertility=0.4"):
+            grow("mine.lsys", years=1, site="solling")
+
+
+def test_common_names_of_species_and_short_names_of_parameters_get_a_hint():
+    with pytest.raises(lignum.InputError, match="Did you mean 'picea-abies'"):
+        lignum.sweep("sapling", "species=spruce,beech")
+    with pytest.raises(lignum.InputError, match=r"preformed-shoots\.leader"):
+        lignum.sweep("picea-abies", "leader=0.3,0.4")
