@@ -7,7 +7,7 @@ WEATHER ?= $(SHARED)/data/weather/new_franklin.dat
 # The tests start Python some hundred times, and without its bytecode each start is much slower.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-trees fit-lives validation validate test test-slow lint check-wheel bench
+.PHONY: run thesis gallery docs reference editors tutorial fit fit-climates fit-fluxes fit-trees fit-lives validation validate test test-medium test-slow lint check-wheel bench
 
 run: .venv/installed  ## grow an oak from its traits, draw it, and ask what held it back
 	$(BIN)/lignum run quercus-robur --years 40 --keep years --out runs/oak --force
@@ -65,7 +65,10 @@ validate: .venv/installed-dev  ## the slow tests and the long scores; runs them 
 	@PATH="$(abspath $(BIN)):$$PATH" bash benchmarks/scores.sh "$(SHARED)"
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not (medium or slow)"
+
+test-medium: .venv/installed-dev  ## the tests that take a second or more; .ci/run adds them to `make test`
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "medium and not slow"
 
 test-slow: .venv/installed-dev  ## more seeds and species, the long tests, and the manual's long examples
 	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow

@@ -9,7 +9,7 @@ score() {
     "$@" || missed+=("$*")
 }
 
-score python -m pytest -q -n auto --dist worksteal -m slow
+score python -m pytest -q -n auto --dist worksteal -m "medium or slow"
 score lignum validate --out runs/validation
 score python benchmarks/recovery.py
 if [ -d "$shared/scores" ]; then

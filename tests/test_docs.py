@@ -21,7 +21,6 @@ from docs.tools import exhibits, gallery_page, reference
 from docs.tools.species_pages import marked
 from lignum.catalogue import builtin, examine
 from lignum.runs.columns import TABLES
-from tests.marks import slow
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,8 +58,12 @@ LONG = {
 }
 
 
+MARKS = dict.fromkeys(LONG, pytest.mark.slow)
+MARKS |= dict.fromkeys(("python", "timber", "trees", "tutorial"), pytest.mark.medium)
+
+
 @pytest.mark.parametrize(
-    "page", [slow(p)[0] if p.stem in LONG else p for p in WITH_EXAMPLES], ids=lambda p: p.name
+    "page", [pytest.param(p, marks=MARKS.get(p.stem, ()), id=p.name) for p in WITH_EXAMPLES]
 )
 def test_examples(here, page):
     for kind, name, block in BLOCK.findall(read(page)):
@@ -167,6 +170,7 @@ def test_the_equations_are_mapped_to_functions_that_exist():
             assert re.search(rf"(def|class) {name}\b", source), (name, file)
 
 
+@pytest.mark.medium
 def test_the_recipe_for_a_built_in_process(here):
     """In a copy of the packages, with their compiled kernels."""
     for package in ("bridge", "grammars", "lignum", "lignum_core", "lsys"):

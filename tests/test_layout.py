@@ -90,12 +90,14 @@ def test_a_plain_grammar_starts_without_what_trees_need(name):
     assert modules_after(name, "algae") & heavy == set()
 
 
+@pytest.mark.medium
 def test_a_run_with_stored_kernels_starts_without_the_compiler_or_the_readers(here):
     _, second = (modules_after("run", "cottonwood", "--years", "1") for _ in range(2))
     heavy = {"numba.np.linalg", "scipy.linalg", "pandas", "pvlib", "lignum.climate.reading"}
     assert second & heavy == set()
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("line", ["populus-deltoides@1", "pinus-sylvestris@1 --grid 2 --spacing 2"])
 def test_a_species_for_whole_lives_starts_without_scipys_functions(here, line):
     _, second = (modules_after("run", *line.split(), "--years", "2") for _ in range(2))

@@ -12,6 +12,7 @@ from tests.marks import slow
 NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     "path",
     [p if p.stem == "own-process" else slow(p)[0] for p in NOTEBOOKS],

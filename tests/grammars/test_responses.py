@@ -25,6 +25,7 @@ def assert_the_ledger_closes(summary):
     assert (summary.stock_kgc.diff() - flows).abs().max() < 1e-9 * summary.stock_kgc.max()
 
 
+@pytest.mark.medium
 @pytest.mark.filterwarnings("ignore:.*ages are estimated")
 @pytest.mark.parametrize(
     ("species", "years", "east"), [(COTTONWOOD, 2, 1), (MAPLE, 3, -1), (PINE, 5, -1)]

@@ -20,6 +20,7 @@ def test_two_species_meet_each_other():
     assert (buds.groupby("tree").contact.max() > 0.05).all()
 
 
+@pytest.mark.medium
 def test_three_times_the_branches_hardly_change_the_leaf_area_of_a_closed_stand():
     few, many = (
         lignum.run("fagus-sylvatica", 14, spacing=1.5, set={"troll.stem_branching": count})

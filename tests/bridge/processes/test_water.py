@@ -196,6 +196,7 @@ def test_a_users_assimilate_cannot_respire_more_than_the_tree_has(species):
     assert_carbon_is_conserved(summary)
 
 
+@pytest.mark.medium
 def test_sharing_the_days_among_threads_changes_no_bit(monkeypatch):
     monkeypatch.setattr("lignum_core.water.days.TREES_WORTH_A_THREAD", 2)
     one, three = (lignum.run("pinus-sylvestris@1", 2, grid=3, spacing=1, threads=n) for n in (1, 3))

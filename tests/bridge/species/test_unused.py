@@ -53,6 +53,7 @@ def another_value(name, parameters):
     return {f"{name}*": 0.9} if has_value else {name: setting.limits[0] + 0.01 * setting.limits[1]}
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     "species", ["sapling", *slow("scots-pine", "scots-pine-1996", "sugar-maple")]
 )

@@ -21,6 +21,7 @@ def grown(species):
     return TreeView(lignum.run(species, 7 if species == "populus-deltoides@1" else 12).string)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     "species", ["betula-pendula@1", "pinus-sylvestris@1", "populus-deltoides@1"]
 )
@@ -52,6 +53,7 @@ schedule: assimilate, allocate, posture, posture
     assert segments.length.tolist() == pytest.approx([0.25, 0.75, 0.75, 0.5, 0.25])
 
 
+@pytest.mark.medium
 def test_rings_knots_and_carbon_are_kept_through_a_run():
     whole, fewer = (lignum.run("populus-deltoides@1", 7, set=values) for values in ({}, JOINING))
     assert len(fewer.segments) < 0.9 * len(whole.segments)

@@ -40,6 +40,7 @@ def test_weather_and_stands_as_frames(here):
         lignum.run("sapling", 1, stand=HEIGHTS)
 
 
+@pytest.mark.medium
 def test_observations_as_a_frame(here):
     HEIGHTS.to_csv("heights.csv", index=False)
     fits = [

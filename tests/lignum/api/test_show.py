@@ -57,6 +57,7 @@ def test_a_message_says_which_number_it_means(tree, options, words):
         lignum.show(tree, **options)
 
 
+@pytest.mark.medium
 def test_every_knot_of_a_stands_tree_is_found_in_its_last_year(command):
     options = {"grid": "2x1", "spacing": 2, "manage": "age 4: prune to 40 cm\n"}
     knots = lignum.run("scots-pine", 4, out="run", **options).knots(1)

@@ -307,6 +307,7 @@ def test_set_acts_from_the_next_stage_as_the_option_does():
     assert dark.summary.assimilated_kgc.sum() == 0
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("kind", ["tree", "mixture", *slow("pine", "grid")])
 def test_a_saved_simulation_has_every_step_and_resumes(here, kind):
     sim, strings = simulation(kind), []

@@ -77,6 +77,7 @@ def test_text_commands_import_nothing_heavy(grown):
     assert not {"numba", "scipy", "pandas", "matplotlib", "pvlib"} & set(loaded)
 
 
+@pytest.mark.medium
 def test_editing_a_grammar_compiles_nothing(command, here, grown):
     command("new", "mine")
     text = (here / "mine.lsys").read_text().replace("/(divergence)", "$ +(5) /(90) Knot(size = 1)")
@@ -126,6 +127,7 @@ def test_what_changed_between_two_steps(grown):
     assert len(re.findall(r"\nremoved .*: Leaf", lignum.show(grown.folder, 8, since=7))) == fallen
 
 
+@pytest.mark.medium
 def test_a_branch_cut_in_an_editor_is_gone(command, here, grown):
     whole, branch = lignum.show(grown.folder), lignum.show(grown.folder, branch="1")
     (here / "cut.txt").write_text(whole.replace(branch, ""), encoding="utf-16")

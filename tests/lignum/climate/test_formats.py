@@ -365,6 +365,7 @@ def test_an_excel_sheet_among_others(here):
         read(here, data.getvalue()[:3000])
 
 
+@pytest.mark.medium
 def test_the_command(command, here):
     (here / "w.WTH").write_text(DAILY["DSSAT"])
     assert json.loads(command("weather", "w.WTH", "--json").stdout)["mean_par_mol_day"] is None

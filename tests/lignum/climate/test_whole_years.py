@@ -228,6 +228,7 @@ def test_years_of_two_lengths_are_stored_and_warming_changes_in_mid_run(here):
     assert not sim.summary.equals(whole)
 
 
+@pytest.mark.medium
 @pytest.mark.filterwarnings("ignore:site.latitude")
 @pytest.mark.parametrize("values", [*slow({}), {"site.latitude": -38.9}], ids=["north", "south"])
 def test_a_written_climate_reads_back_whole_through_a_leap_year(here, values):

@@ -268,6 +268,7 @@ def test_groups_are_never_fitted_or_drawn_as_one(here):
         lignum.calibrate("cottonwood", "published", where=where, **fit)
 
 
+@pytest.mark.medium
 def test_the_command_says_what_the_function_does_of_a_dataframe(command, here):
     (here / "trial.csv").write_text(TRIAL)
     done = command("observations", "trial.csv", "--where", "block=1", "--json")

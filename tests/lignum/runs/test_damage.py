@@ -40,6 +40,7 @@ def status_of(line):
     return stop.value.code
 
 
+@pytest.mark.medium
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 @pytest.mark.parametrize("keep", ["steps", *slow("last")])
 def test_a_disk_that_fills_at_any_file_gives_one_error_and_a_run_that_resumes(
@@ -105,6 +106,7 @@ def test_what_cannot_be_grown_again_must_be_restored(here, name):
     assert failure.value.remedy == "Restore it from a copy."
 
 
+@pytest.mark.medium
 def test_no_changed_byte_gives_another_tree_or_a_traceback(here):
     lignum.run("cottonwood", 1, out="run", keep="last", processes={"after split": lambda _: None})
     recipe, file = RunFolder.open("run").recipe, Path("run/steps/00004.npz")

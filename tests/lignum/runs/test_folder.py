@@ -57,6 +57,7 @@ def is_killed(monkeypatch, allowed, work, *arguments, **options):
     return True
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("replacing", [False, *slow(True)])
 def test_stopping_before_any_file_operation_leaves_a_run_that_resumes(here, monkeypatch, replacing):
     new, old = (lignum.run("sapling", 1, seed=seed).string for seed in (0, 1))
@@ -103,6 +104,7 @@ def test_a_kill_while_steps_are_dropped_loses_none_that_is_to_be_kept(here, monk
     assert allowed > 10
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("step", [3, *slow(0, 13)])
 def test_a_killed_process_resumes_to_the_same_string(here, step):
     line = [sys.executable, "-m", "lignum", "run", "cottonwood", "--years", "7", "--out", "run"]

@@ -49,6 +49,7 @@ def with_strings(folder):
     return sorted(int(file.stem) for file in Path(folder).glob("steps/*.npz") if has_any(file))
 
 
+@pytest.mark.medium
 @each_choice
 @pytest.mark.parametrize("planting", PLANTINGS)
 def test_kept_steps_read_back_bit_for_bit_and_are_not_grown_again(
@@ -89,6 +90,7 @@ def test_a_resumed_run_keeps_what_an_unbroken_one_does(here, keep):
     assert_stored("run", stepped(lignum.Simulation("cottonwood"), 12), KEPT[keep])
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("keep", ["years", *slow("last")])
 def test_resuming_can_keep_fewer_steps_but_not_more(here, command, keep):
     lignum.run("cottonwood", 2, out="run")
@@ -147,6 +149,7 @@ def test_a_run_with_fewer_steps_is_drawn_and_compared(here, keep):
     assert "added   module" in lignum.show("run", since=0)
 
 
+@pytest.mark.medium
 def test_the_command_takes_keep(here, command):
     assert "steps, years, last" in command("run", "sapling", "--keep", "all", status=2).stderr
     command("run", "cottonwood", "--years", 3, "--keep", "Last", "--out", "run")

@@ -101,6 +101,7 @@ def test_two_calibrations_do_not_share_a_file(here, impatient):
     assert os.listdir() == []
 
 
+@pytest.mark.medium
 @on_posix
 def test_a_paused_run_is_read_but_not_replaced(here, command):
     pause = "lambda p: p.step == 2 and (print(flush=True), os.kill(os.getpid(), signal.SIGSTOP))"
@@ -144,6 +145,7 @@ def test_workers_that_outlive_a_killed_sweep_have_no_lock(here):
     assert hidden(here) == []
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(("replacing", "then"), [(False, "out"), (False, "other"), (True, "out")])
 def test_the_draft_of_a_run_stays_while_it_lives_and_goes_after_a_kill(here, replacing, then):
     if replacing:

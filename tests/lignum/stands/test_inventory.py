@@ -64,6 +64,7 @@ def test_measured_trees_go_on_as_those_from_seed_do(from_seed, restarted):
     assert set(zip(at(summary, 20).year, at(summary, 20).age, strict=True)) == {(5, 10)}
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("species", [POPLAR, "pinus-sylvestris@1", "acer-saccharum@1"])
 def test_each_tree_has_its_measured_sizes_and_its_own_age(species):
     trees = row_of(

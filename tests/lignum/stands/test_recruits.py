@@ -118,6 +118,7 @@ def test_the_files_hold_the_tables(grown):
         pd.testing.assert_frame_equal(stored, getattr(grown, name), check_dtype=False)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(("stop_at", "keep"), [(5, "steps"), (7, "years")])
 def test_a_resumed_run_has_the_same_bits_in_any_threads(here, grown, options, stop_at, keep):
     def stop(progress):

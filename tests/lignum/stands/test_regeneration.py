@@ -64,6 +64,7 @@ def test_a_recruit_that_is_gone_has_no_more_rows(renewed):
     assert gone.index.min() >= 2
 
 
+@pytest.mark.medium
 def test_threads_and_a_resume_change_nothing(renewed, tmp_path):
     glade(YEARS - 1, threads=2, out=tmp_path / "run")
     (tmp_path / "run" / "steps" / f"{2 * YEARS - 2:05}.npz").unlink()  # as if killed in mid-year

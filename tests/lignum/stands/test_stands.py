@@ -69,6 +69,7 @@ def test_closer_spacing_costs_wood():
     assert close < rows < wide
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("species", ["cottonwood", "scots-pine", "scots-pine-1996", "sugar-maple"])
 def test_trees_far_apart_grow_as_they_would_alone(grow, species):
     table = "x,y,species\n612345.67,4319876.54,\n614345.67,4319876.54,scots-pine-1998\n"
@@ -226,6 +227,7 @@ def test_a_stand_resumes_when_its_files_have_gone(grow, here):
     pd.testing.assert_frame_equal(pd.read_csv("whole/ground_light.csv"), whole.ground_light)
 
 
+@pytest.mark.medium
 def test_a_printed_stand_grows_on_as_if_it_had_never_stopped(grow, here):
     whole = grow(MIXED, years=2, out="run")
     for step in (6, 8):

@@ -80,6 +80,7 @@ def test_lists_of_many_kinds(text, expected):
         assert found[name] == pytest.approx(value, abs=1e-3), name
 
 
+@pytest.mark.medium
 def test_the_options_settle_what_a_list_leaves_open(here, command):
     (here / "list.csv").write_text(FORESTGEO)
     options = "--where", "CensusID=1", "--species-as", "*=sapling", "--units", "dbh=cm"

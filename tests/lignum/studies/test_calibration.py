@@ -89,6 +89,7 @@ def test_treatments_are_fitted_together_and_held_out_rows_only_predicted(trial):
     assert draws.std() == pytest.approx(found.parameters.standard_error[0], rel=0.25)
 
 
+@pytest.mark.medium
 def test_a_lone_tree_and_a_stand_are_fitted_together():
     truth = {"wood.density": 380}
     rows = rows_of({"spacing (cm)": "alone"}, "sapling", (1,), set=truth)
@@ -109,6 +110,7 @@ def test_a_prior_is_cut_to_the_range_of_its_setting(here, prior):
     assert "with a prior of 400 +- 100; the data add little" in found.path.read_text()
 
 
+@pytest.mark.medium
 def test_a_killed_calibration_goes_on_to_the_same_answer(here, command):
     pd.DataFrame(rows_of({}, "sapling", (2,), seed=9)).to_csv("field.csv", index=False)
     line = ["calibrate", "sapling", "field.csv", "--fit", "wood.density=400+-60", "--seeds", "2"]
@@ -159,6 +161,7 @@ def test_a_spacing_in_words_is_a_label_for_where():
     assert found.residuals.observed.tolist() == [0.5]
 
 
+@pytest.mark.medium
 def test_each_row_may_have_its_own_weather(here):
     days = pd.date_range("2021-01-01", "2021-12-31").strftime("%Y-%m-%d")
     dull = pd.DataFrame({"date": days, "tmin": 14, "tmax": 27, "radiation (MJ/m2/d)": 9})

@@ -51,6 +51,7 @@ def test_more_draws_do_not_narrow_the_interval():
     assert [*mean, *margin] == pytest.approx([5, 1.96 * 2], rel=0.01)
 
 
+@pytest.mark.medium
 def test_species_are_compared_on_one_site(command, here):
     options = ["--site", "solling", "--years", 2, "--seeds", 2, "--workers", 1, "--out", "s"]
     done = command("sweep", "sapling", "--vary", "species=sapling,fagus-sylvatica", *options)

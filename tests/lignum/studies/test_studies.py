@@ -105,6 +105,7 @@ def test_calibration_recovers_two_known_parameters(command, here):
     assert re.search(rf"\| 3 +\| height_m .*\| {height:.2f} +\| \S+ +\|\n", done.stdout)
 
 
+@pytest.mark.medium
 def test_it_names_what_the_data_cannot_pin_down(here):
     (here / "in").mkdir()
     (here / "in" / "my pine.lsys").write_text(f"extends {PINE}\n")

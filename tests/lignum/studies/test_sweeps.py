@@ -105,6 +105,7 @@ def test_a_sweep_of_spacings_has_figures_per_hectare():
     assert rows.biomass_mg_ha.tolist() == pytest.approx(list(above_ground * [10, 2.5]))
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("address", ["127.0.0.1", "tcp://127.0.0.1:port", "ftp://127.0.0.1:1"])
 def test_a_malformed_address_gets_one_message(command, address):
     pytest.importorskip("distributed")
@@ -157,6 +158,7 @@ def under_way(folder, *options):
     return process
 
 
+@pytest.mark.medium
 def test_a_killed_sweep_resumes_and_leaves_no_worker(here, long_sweep):
     process = under_way(here / "long", "--workers", "2")
     workers = psutil.Process(process.pid).children()

@@ -78,6 +78,7 @@ def test_every_branch_that_the_stem_has_had_is_a_knot(wide):
     )
 
 
+@pytest.mark.medium
 def test_wide_spacing_gives_thicker_knots_and_early_pruning_clear_wood(wide):
     close, pruned = pines(1.5), pines(3.5, "age 11: prune to 2.8 m")
     butts = [lignum.logs(run, **ONE_LOG).iloc[0] for run in (close, wide, pruned)]

@@ -223,6 +223,7 @@ def saved(page):
     return imread(download.value.path(), "png")
 
 
+@pytest.mark.medium
 def test_a_saved_picture_is_the_same_whatever_is_chosen(stand):
     plain = saved(stand)
     choose_organ(stand, 1)
@@ -356,6 +357,7 @@ def test_seedlings_are_drawn_counted_and_chosen_and_a_recruit_names_its_mother(s
     assert cells[0] == "betula-pendula" and tuple(cells[1:4]) in rows
 
 
+@pytest.mark.medium
 def test_a_module_of_a_plain_grammar_is_followed_to_what_it_becomes(opened):
     with opened(lignum.view("axiom: F A\nA -> F [+A] A\n", steps=3)) as page:
         go_to(page, 1)
@@ -367,6 +369,7 @@ def test_a_module_of_a_plain_grammar_is_followed_to_what_it_becomes(opened):
         expect(page.locator(".module.chosen")).to_have_text("A")
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("name", ["format-1", *slow("format-2", "stand-1", "stand-2", "organs-2")])
 def test_an_old_run_opens_and_its_organs_are_followed(opened, name):
     with opened(lignum.view(ROOT / "tests" / "stored" / name)) as page:

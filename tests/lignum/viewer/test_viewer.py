@@ -61,6 +61,7 @@ def test_a_run_from_string_to_segment_and_back(opened, here):
         expect(page.locator("#play")).to_have_text("Play")
 
 
+@pytest.mark.medium
 def test_a_click_unfolds_the_branch_and_dragging_orbits(opened):
     with opened(lignum.view("scots-pine", years=3)) as page:
         page.uncheck("#foliage")
@@ -81,6 +82,7 @@ def test_a_click_unfolds_the_branch_and_dragging_orbits(opened):
         assert picture(page) != before
 
 
+@pytest.mark.medium
 def test_a_plain_grammar_and_an_imported_tree(opened, here):
     grammar = "axiom: A\nA -> B [+A] A\ninterpretation:\nB -> F"
     with opened(lignum.view(grammar, steps=3)) as page:
@@ -108,6 +110,7 @@ def test_a_large_stand_drops_detail_and_no_step(opened, monkeypatch):
         expect(page.locator("#notice")).to_be_hidden()
 
 
+@pytest.mark.medium
 def test_a_stand_has_its_figures_and_a_map_to_pick_trees_from(opened, here):
     (here / "<i>mine.lsys").write_text("extends sapling")
     (here / "s.csv").write_text("x,y,species\n0,0,\n2,0,\n0,2,\n2,2,<i>mine\n")
@@ -162,6 +165,7 @@ def shown(page, shapes):
     return np.array(page.evaluate(script, shapes), float)
 
 
+@pytest.mark.medium
 def test_colours_are_the_runs_own_values_and_the_picture_is_saved(opened, here):
     (here / "mine.lsys").write_text(
         "extends populus-deltoides@1\nmodule Leaf(rust = 0)\n"
@@ -203,6 +207,7 @@ def test_a_large_run_is_shown_by_years_and_its_simplified_trees_keep_their_field
         assert shown(page, "wood") == pytest.approx(x.to_numpy(), rel=0.005)
 
 
+@pytest.mark.medium
 def test_an_inventory_counts_years_and_a_tree_to_come_is_not_dead(opened, here):
     (here / "s.csv").write_text("x,y,height_m,age\n0,0,2,1\n2,0,2,1\n")
     (here / "later.csv").write_text("x,y\n1,0.5\n")
@@ -226,6 +231,7 @@ def test_a_graphs_numbers_are_in_full_and_inside_it(opened):
             assert box["x"] >= graph["x"] - 1 and box["y"] >= graph["y"] - 1
 
 
+@pytest.mark.medium
 def test_organs_have_their_colour_and_their_fields_in_simplified_trees_too(opened, monkeypatch):
     monkeypatch.setattr("lignum.viewer.content.SHAPES_IN_A_FRAME", 200)
     species = (
@@ -243,6 +249,7 @@ def test_organs_have_their_colour_and_their_fields_in_simplified_trees_too(opene
         assert set(np.array(page.evaluate("[...viewer.frame.wood.tree]"))[berries]) == {0, 1, 2, 3}
 
 
+@pytest.mark.medium
 def test_a_result_a_simulation_and_a_string_show_their_tree_in_a_notebook(opened, here):
     name = '"><b onclick=x>&amp;'
     (here / f"{name}.lsys").write_text("# </iframe><img src=x>\nextends sapling\n")

@@ -43,6 +43,7 @@ def watched_in_a_thread(monkeypatch):
             thread.join()
 
 
+@pytest.mark.medium
 def test_a_page_shows_rebuilds_keeps_its_state_and_outlives_a_restart(opened, here, monkeypatch):
     source = here / "mine.lsys"
     source.write_text("axiom: F\nF -> F[+F]F\n")

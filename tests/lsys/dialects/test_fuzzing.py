@@ -88,6 +88,7 @@ def outcome(name):
         assert all(str(finding).startswith(name) for finding in findings)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("name", SAMPLES)
 def test_mutated_files(here, name):
     draw, outcomes = random.Random(name), []

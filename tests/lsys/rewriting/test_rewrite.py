@@ -102,6 +102,7 @@ def test_large_derivations_have_the_sizes_of_lpy(data, name, size):
     assert len(lignum.derive(data / "lsystems" / "speed" / f"{name}.lpy")) == size
 
 
+@pytest.mark.medium
 def test_50000_nested_brackets():
     nest = "[A" * 50_000 + "]" * 50_000
     string = lignum.derive(f"axiom: S{nest}\nS < A > [A] -> B\n", 1)

@@ -35,6 +35,7 @@ def build(word):
     return LString(alphabet, np.array(codes, np.uint16), tables)
 
 
+@pytest.mark.medium
 @given(WORD, st.booleans())
 def test_printing_and_reading_back_is_the_identity(word, pretty):
     string = build(word)

@@ -141,6 +141,7 @@ def mutated(text, draw):
 QUICKLY_FUZZED = ["algae", "sapling", "cottonwood", "pinus-sylvestris"]
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     "name", [*QUICKLY_FUZZED, *slow(*sorted({*builtin_names()} - {*QUICKLY_FUZZED}))]
 )
