@@ -83,7 +83,8 @@ def by_numpy(given: Inputs) -> Floats:
     def rate(light: Floats, ceiling: float, saturated: float, half_light: float) -> Floats:
         return np.minimum(saturated * light / (light + half_light), ceiling)
 
-    for row, diffuse, whole_beam, dimmed_beam, *terms in zip(*moments, *response, strict=True):
+    fluxes = moments.row, moments.diffuse, moments.whole_beam, moments.dimmed_beam
+    for row, diffuse, whole_beam, dimmed_beam, *terms in zip(*fluxes, *response, strict=True):
         shade = diffuse * sky
         if row < 0:
             total += rate(shade, *terms)
