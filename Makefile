@@ -67,7 +67,7 @@ validate: .venv/installed-dev  ## the slow tests and the long scores; runs them 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not (medium or slow)"
 
-test-medium: .venv/installed-dev  ## the tests that take a second or more; .ci/run adds them to `make test`
+test-medium: .venv/installed-dev  ## the tests that take about a second or more; .ci/run adds them to `make test`
 	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "medium and not slow"
 
 test-slow: .venv/installed-dev  ## more seeds and species, the long tests, and the manual's long examples

@@ -16,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 PACKAGES = ("bridge", "lignum", "lignum_core", "lsys")
 
 
+@pytest.mark.medium
 def test_no_file_imports_one_that_imports_it_back():
     """Imports within functions and for types count too."""
     paths = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
@@ -68,6 +69,7 @@ def test_a_users_file_in_the_way_is_named(here, command, name):
     assert f"ImportError: {here.resolve() / name}: Python takes this" in done.stderr
 
 
+@pytest.mark.medium
 def test_a_users_own_grammars_hide_nothing(here, command):
     (here / "grammars.py").write_text("")
     (here / "grammars").mkdir()

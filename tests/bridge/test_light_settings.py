@@ -84,6 +84,7 @@ def slab(here):
     return "slab.csv"
 
 
+@pytest.mark.medium
 def test_black_leaves_follow_beers_law_on_the_command_line(command, slab):
     black = "--set", "light.reflectance=0", "--set", "light.transmittance=0"
     line = "light", slab, "--model", "voxel", "--plot", "2x2", "--wrap", "--sun", 60, "--json"

@@ -22,6 +22,7 @@ def mean_by_year(*overrides, weather=None, years=4):
     return means.assign(wood_kg=means.stem_kg + means.branch_kg)
 
 
+@pytest.mark.medium
 def test_heights_are_within_one_deviation_of_the_field(new_franklin):
     grown = mean_by_year(weather=new_franklin, years=5)
     for age, (height, deviation) in FIELD_HEIGHTS.items():
@@ -63,6 +64,7 @@ def test_resolution_hardly_matters(change):
     assert heights == pytest.approx(mean_by_year().height_m.tolist(), rel=0.15)
 
 
+@pytest.mark.medium
 def test_in_the_dark_it_dies_and_says_so(command, here):
     done = command("run", "cottonwood", "--set", "weather.light_scale=0", "--out", "dark")
     assert "died in year 1" in done.stdout

@@ -83,6 +83,7 @@ def test_a_flood_harms_a_maple_more_than_a_cottonwood():
     assert kept[MAPLE] < kept[COTTONWOOD]
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("depth", [1.0, *slow(1.5)])
 @pytest.mark.parametrize(
     ("species", "rain"),

@@ -48,6 +48,7 @@ def test_the_summary_is_that_of_the_first_release(here, case):
     assert summary.to_numpy() == pytest.approx(stored.to_numpy(), rel=1e-5, abs=1e-9)
 
 
+@pytest.mark.medium
 def test_ten_years_of_cottonwood_do_not_depend_on_how_its_rules_are_run(monkeypatch):
     by_opcodes = lignum.run("cottonwood", 10).summary.to_numpy()
     monkeypatch.setattr("bridge.rules.passes._by_opcodes", lambda *_: None)

@@ -9,6 +9,7 @@ from tests.lignum.api.test_declared_organs import assert_closed
 pytestmark = pytest.mark.filterwarnings("error::lignum.InputWarning")
 
 
+@pytest.mark.medium
 def test_the_template_has_the_proportions_of_an_open_grown_tree_for_thirty_years(here):
     sim, heights = lignum.Simulation(lignum.new("mine")), []
     for age in (5, 15, 30):

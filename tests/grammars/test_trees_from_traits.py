@@ -116,6 +116,7 @@ def test_why_names_water_in_a_dry_plantation():
     assert lignum.why(dry, year=4)["limit"] == "water"
 
 
+@pytest.mark.medium
 def test_an_oak_forks_into_limbs_that_keep_up_with_its_leader():
     buds = lignum.run("quercus-robur", 22, seed=1, keep="last").buds
     forks = buds.query("is_fork > 0")
@@ -129,6 +130,7 @@ def test_tree_and_its_components_have_25_fitted_or_tuned_values_at_most():
     assert 0 < sum(map(len, marks)) <= 25
 
 
+@pytest.mark.medium
 def test_a_seedling_that_cannot_pay_for_its_flush_saves_in_place_of_thickening():
     def spent_on_wood(reserve):
         year = lignum.run("pinus-sylvestris", 1, set={"seedling_reserve": reserve}).carbon.iloc[0]
@@ -137,6 +139,7 @@ def test_a_seedling_that_cannot_pay_for_its_flush_saves_in_place_of_thickening()
     assert spent_on_wood("10 gC") < spent_on_wood("100 gC") / 2
 
 
+@pytest.mark.medium
 def test_pruned_needles_take_their_nitrogen_with_them():
     """So what is harvested is at least as rich as the needles, weight for weight of those."""
     whole, pruned = (

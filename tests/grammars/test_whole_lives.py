@@ -57,6 +57,7 @@ def test_nothing_grows_under_the_ground(pair):
     assert (leaves.z > 0).all()
 
 
+@pytest.mark.medium
 def test_a_birchs_twigs_hang_from_rising_limbs_and_short_shoots_bear_its_leaves():
     birch = lignum.run("betula-pendula@1", 14, seed=2)
     wood = birch.segments.query("length > 0.1")
@@ -66,6 +67,7 @@ def test_a_birchs_twigs_hang_from_rising_limbs_and_short_shoots_bear_its_leaves(
     assert late.iloc[0] > 0.7 * late.max()  # the sprays of spring, before any shoot has grown
 
 
+@pytest.mark.medium
 def test_a_dense_planting_thins_itself_from_below():
     """The survivors of 16 trees differ by several from seed to seed, so three plots are pooled."""
     survivors = []
@@ -106,6 +108,7 @@ def test_a_maple_survives_in_shade_that_kills_a_cottonwood():
     assert maple and not cottonwood
 
 
+@pytest.mark.medium
 def test_a_richer_site_grows_more():
     poor, rich = (
         lignum.run(
@@ -122,6 +125,7 @@ def test_a_coppiced_cottonwood_sprouts():
     assert summary.height_m.iloc[-5] < 0.5 < 1.2 < summary.height_m.iloc[-1]
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("species", QUICK_AND_SLOW)
 def test_no_rule_steers_by_the_age_of_the_tree(here, monkeypatch, species):
     """The same seedling grows the same in the same weather, whatever year its clock shows.

@@ -24,6 +24,7 @@ def signatures_of(work, monkeypatch):
     return found
 
 
+@pytest.mark.medium
 def test_it_compiles_what_a_run_needs_and_leaves_the_rules_to_the_run(monkeypatch):
     needed = signatures_of(lambda: lignum.run("pinus-sylvestris", 4, threads=1), monkeypatch)
     water = signatures_of(compiling_ahead.compile_water, monkeypatch)

@@ -65,6 +65,7 @@ def test_a_plot_gains_only_what_is_added_to_it(tmp_path):
     assert_trees_keep_their_accounts(simulation.summary)
 
 
+@pytest.mark.medium
 def test_a_resumed_run_is_the_whole_one(tmp_path):
     plan = plan_of(tmp_path, "age 2: fertilise 100 kg/ha")
     whole = lignum.run("betula-pendula", 5, manage=plan, **PLOT).summary
@@ -73,6 +74,7 @@ def test_a_resumed_run_is_the_whole_one(tmp_path):
     assert resumed.stock_kgn.tolist() == pytest.approx(whole.stock_kgn.tolist(), rel=1e-12)
 
 
+@pytest.mark.medium
 def test_the_string_is_the_whole_state():
     whole = lignum.run("pinus-sylvestris", 5).summary.iloc[-1]
     young = lignum.run("pinus-sylvestris", 3)
@@ -80,6 +82,7 @@ def test_the_string_is_the_whole_state():
     assert grown_on.stock_kgn == pytest.approx(whole.stock_kgn, rel=1e-9)
 
 
+@pytest.mark.medium
 def test_a_pine_on_poor_soil_is_smaller_and_has_paler_needles():
     poor, rich = (
         lignum.run("pinus-sylvestris", 9, set={"site.fertility": fertility}).summary.iloc[-1]
@@ -89,6 +92,7 @@ def test_a_pine_on_poor_soil_is_smaller_and_has_paler_needles():
     assert poor.stem_kg < rich.stem_kg / 2
 
 
+@pytest.mark.medium
 def test_a_birch_seedling_has_a_smaller_share_of_roots_on_richer_soil():
     """Portsmuth and Niinemets (2006) found 0.58 with no fertiliser, and 0.44 with it."""
 
@@ -109,6 +113,7 @@ def test_the_leaves_keep_their_nitrogen_through_a_summer_whatever_the_roots_take
     assert summer.leaf_nitrogen.to_numpy() == pytest.approx(summer.leaf_nitrogen.iloc[0], rel=0.02)
 
 
+@pytest.mark.medium
 def test_a_young_maple_hardly_depends_on_the_number_of_steps():
     few, many = (
         lignum.run("acer-saccharum", 6, set={"steps": steps}).summary.stem_kg.iloc[-1]

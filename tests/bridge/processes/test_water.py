@@ -80,6 +80,7 @@ def test_threads_change_no_bit():
     assert one.daily.equals(two.daily)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("species", ["populus-deltoides@1", "pinus-sylvestris@1"])
 def test_resuming_and_reading_back_change_no_bit(here, species):
     whole = lignum.run(species, 3, spacing=1, out="whole")

@@ -137,6 +137,7 @@ def test_several_trees_share_the_loop_and_keep_their_own_accounts():
     assert last.height_m.iloc[0] != last.height_m.iloc[2] > 2
 
 
+@pytest.mark.medium
 def test_the_string_is_the_whole_state(here):
     (here / "signal.lsys").write_text(SIGNAL)
     for species in ("cottonwood", "cottonwood-2006", "signal.lsys"):

@@ -16,6 +16,7 @@ WEATHER = pd.DataFrame(
 HEIGHTS = pd.DataFrame({"age": [1, 2], "height_m": [1.5, 3.0]})
 
 
+@pytest.mark.medium
 def test_weather_and_stands_as_frames(here):
     stand = pd.DataFrame(
         {"x": [0, 0.75], "y": [0, 1 / 3], "species": ["sapling", "cottonwood"]}, [7, 3]
@@ -56,6 +57,7 @@ def test_observations_as_a_frame(here):
     assert [1.5, 3.0] in [list(line.get_ydata()) for line in figure.axes[0].lines]
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("form", ["result", "simulation", "string"])
 def test_trees_in_memory_give_what_their_folder_gives(here, form):
     lignum.run("scots-pine", 4, out="run")
@@ -127,6 +129,7 @@ def test_a_wrong_kind_of_argument_says_what_is_taken():
         lignum.info(lignum.derive("algae", 2))
 
 
+@pytest.mark.medium
 def test_info_and_export_say_that_the_leaves_have_fallen(command):
     command("run", "sapling", "--years", 1, "--out", "run")
     assert "the leaves have fallen" in command("info", "run").stderr

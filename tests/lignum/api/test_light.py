@@ -33,6 +33,7 @@ def test_500_shoots_differ_only_by_the_chords_that_it_counts_behind_the_ray(data
     assert (ours[~leafy] == 0).all()
 
 
+@pytest.mark.medium
 def test_a_leaf_under_another(command, here):
     (here / "two.csv").write_text(TWO_LEAVES.replace(",", ";").replace(".", ",").upper(), "utf-16")
     command("light", "two.csv", "--sky", "9x24", "--radiation", 100, "--out", "light.csv")

@@ -69,6 +69,7 @@ def test_functions_that_only_look_change_nothing(kind):
     assert len(seen) >= 4 * plain.summary.step.max()
 
 
+@pytest.mark.medium
 @each_kind
 @pytest.mark.parametrize(
     "twin_of",
@@ -210,6 +211,7 @@ def vandalise(sim):
     sim.set({"wood.density*": draw.uniform(0.98, 1.01)})
 
 
+@pytest.mark.medium
 @pytest.mark.filterwarnings("ignore::lignum.InputWarning")
 @each_kind
 @pytest.mark.parametrize(

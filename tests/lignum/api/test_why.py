@@ -164,6 +164,7 @@ def test_the_limit_is_the_least_factor_or_else_a_lack_of_carbon(factors, met, li
     assert limit_of(factors, met) == limit
 
 
+@pytest.mark.medium
 def test_every_organ_of_a_crowded_poplar_is_accounted_for(here, command):
     simulation = lignum.Simulation("populus-deltoides@1", spacing=2, set={"deep_shade": 0.7})
     last_seen = {}

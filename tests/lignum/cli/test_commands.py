@@ -26,17 +26,20 @@ def test_run_prints_a_line_a_year_and_leaves_a_folder(command, here):
     assert command("resume", "runs/cottonwood_001", "--years", 3).stdout.startswith("year 3:")
 
 
+@pytest.mark.medium
 def test_derive_prints_each_structural_step_of_a_species(command, grown):
     lines = command("derive", "cottonwood", "-n", 4).stdout.splitlines()
     assert lines == [lignum.show(grown.folder, step) for step in range(5)]
 
 
+@pytest.mark.medium
 def test_derive_options(command):
     assert command("derive", "algae", "-n", 5, "--count").stdout == "1\n2\n3\n5\n8\n13\n"
     assert command("derive", "algae", "-n", 2, "--last", "--axiom", "BB").stdout == "ABAB\n"
     assert "#   module 1, algae:7: A -> AB" in command("derive", "algae", "-n", 1, "--trace").stdout
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -85,6 +88,7 @@ def test_editing_a_grammar_compiles_nothing(command, here, grown):
     assert "Compiling" not in command("run", "mine.lsys", "--years", 3).stderr
 
 
+@pytest.mark.medium
 def test_new_never_overwrites_and_check_sets_the_status(command, here):
     command("new", "oak")
     assert "file exists" in command("new", "oak", status=2).stderr

@@ -36,6 +36,7 @@ sys.meta_path.insert(0, Finder())
 """
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     ("module", "how", "in_worker"),
     [

@@ -97,6 +97,7 @@ def test_hours_with_no_light_get_it_under_the_sun(here):
     assert season.temperature.reshape(-1, 48)[5].argmax() == pytest.approx(28.5, abs=1)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("calendar", ["360_day", "noleap", "all_leap", "julian"])
 def test_calendars_give_whole_years_with_their_rain(here, calendar):
     xr = pytest.importorskip("xarray")

@@ -64,6 +64,7 @@ DAILY = {
 }
 
 
+@pytest.mark.medium
 def test_the_answers_for_real_files(data):
     answers = json.loads((data / "answers.json").read_text())
     for name, expected in answers.items():

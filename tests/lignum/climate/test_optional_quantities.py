@@ -39,6 +39,7 @@ def with_all(**options):
     return table(f"time,temp,rad,{ALL[0]}", f"{{0}},{{1}},{{2}},{ALL[1]}", **options)
 
 
+@pytest.mark.medium
 def test_the_answers_for_real_files(data):
     answers = json.loads((data / "water" / "water_answers.json").read_text())
     for name, expected in answers.items():

@@ -66,6 +66,7 @@ OF_ANY_RUN = [
 ]
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize(
     ("kind", "is_stand"),
     [*((kind, False) for kind in OF_ANY_RUN), *((k, True) for k in OF_YOUNG_TREES)],

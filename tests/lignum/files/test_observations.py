@@ -249,6 +249,7 @@ def test_where_that_chooses_nothing(where, words):
         read(TRIAL, where=where)
 
 
+@pytest.mark.medium
 def test_groups_are_never_fitted_or_drawn_as_one(here):
     (here / "trial.csv").write_text(TRIAL)
     run, fit = lignum.run(PINE, 3), {"fit": {"q": (0, 0.2)}, "seeds": 1, "workers": 1}

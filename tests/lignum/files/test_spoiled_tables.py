@@ -121,6 +121,7 @@ def test_another_unit(reader, names, with_units):
         assert_not_silently_wrong(reader, text, sample.truth(table), quoted)
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("reader", SAMPLES)
 def test_another_heading(reader):
     sample = SAMPLES[reader]

@@ -29,6 +29,7 @@ def lines_of(species, years, **options):
     return result, [sentence for line in lines if line for sentence in line.split("\n")[1:]]
 
 
+@pytest.mark.medium
 def test_a_stalled_tree_says_so_once(command, here):
     result, lines = lines_of(STILL, 8)
     gpp = 1e3 * result.summary.assimilated_kgc.iloc[-1]

@@ -157,6 +157,7 @@ def test_a_newer_format_is_refused(here):
         lignum.show("run")
 
 
+@pytest.mark.medium
 @pytest.mark.filterwarnings("ignore:the leaves have fallen")
 def test_info_says_that_a_run_is_unfinished_and_how_to_go_on(here, command, recwarn):
     def stop(progress):

@@ -70,6 +70,7 @@ def steer(simulation, step):
         simulation.remove(simulation.leaves.index[:3])
 
 
+@pytest.mark.medium
 @each_choice
 @pytest.mark.parametrize("when", ["from the start", "on saving"])
 def test_a_steered_simulation_saves_the_steps_that_it_took(here, keep, when):

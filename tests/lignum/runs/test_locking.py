@@ -116,6 +116,7 @@ def test_a_paused_run_is_read_but_not_replaced(here, command):
     assert hidden(here) == []
 
 
+@pytest.mark.medium
 @on_posix
 def test_a_child_that_outlives_a_killed_run_has_no_lock(here):
     fork = "lambda _: (os.fork() or print(os.getpid(), flush=True), time.sleep(60))"

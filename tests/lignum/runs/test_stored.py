@@ -133,6 +133,7 @@ def test_a_yearly_sweep_is_read_from_its_journal(here, stored):
         pd.testing.assert_frame_equal(pd.read_csv(here / "old" / name), pd.read_csv(stored / name))
 
 
+@pytest.mark.medium
 @each("calibration")
 def test_a_calibration_goes_on_and_its_draws_are_swept(here, stored):
     with_its_species(here, stored)

@@ -87,6 +87,7 @@ def tables_in(folder):
     return {file.name: file.read_bytes() for file in Path(folder).glob("*.csv")}
 
 
+@pytest.mark.medium
 def test_tables_are_the_same_however_they_came_about(here):
     def meddle(progress):
         if progress.step in (5, 7):

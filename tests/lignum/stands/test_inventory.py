@@ -79,6 +79,7 @@ def test_each_tree_has_its_measured_sizes_and_its_own_age(species):
     assert said == ""
 
 
+@pytest.mark.medium
 def test_trees_of_one_size_differ():
     simulation, _ = started(POPLAR, row_of(dbh_m=[0.05] * 2, height_m=[5.0] * 2))
     one, other = (buds for _, buds in simulation.buds.groupby("tree"))
@@ -86,6 +87,7 @@ def test_trees_of_one_size_differ():
     assert not np.allclose(one.x, other.x - 2, atol=0.05)
 
 
+@pytest.mark.medium
 def test_what_is_estimated_or_cannot_be_met_is_said():
     nan = np.nan
     trees = row_of(dbh_cm=[5, 6, nan, nan, 4], height_m=[5, nan, 4, nan, 1.0])

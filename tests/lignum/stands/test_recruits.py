@@ -145,6 +145,7 @@ def test_a_recruit_can_be_edited_in_the_step_in_which_it_joins(here, options):
     lignum.view(simulation)
 
 
+@pytest.mark.medium
 def test_each_step_shows_the_trees_that_it_had(here, grown):
     folder = grown.folder
     assert [lignum.show(folder, step).count("Root") for step in range(13)] == TREES

@@ -48,6 +48,7 @@ def test_the_stand_keeps_its_accounts_though_trees_come_and_go(renewed):
     assert days.water_mm.diff()[1:].tolist() == pytest.approx(balance[1:].tolist(), abs=1e-6)
 
 
+@pytest.mark.medium
 def test_recruits_take_their_nitrogen_from_the_soil_and_the_fallen_give_theirs_back():
     result = glade(YEARS, set=[*DWARF, "site.deposition=0"], keep="last")
     roots = result.roots

@@ -23,6 +23,7 @@ def seven_by_seven(wrap):
     return lignum.run("cottonwood-stand", 4, grid="7x7", spacing=1, wrap=wrap)
 
 
+@pytest.mark.medium
 def test_the_plantation_against_the_field(new_franklin):
     """Lu 2006, Tables 11, 14 and 15. These were fitted, with other seeds."""
     runs = [
@@ -47,12 +48,14 @@ def test_limbs_have_the_bearings_of_table_12():
     assert shares == pytest.approx(np.array([2, 51, 41, 52, 32, 17, 14, 34]) / 243, abs=0.025)
 
 
+@pytest.mark.medium
 def test_edge_trees_outweigh_inner_ones():
     mass = wood(seven_by_seven(False).summary).reshape(7, 7)
     inner = mass[1:-1, 1:-1]
     assert (mass.sum() - inner.sum()) / 24 > 1.2 * inner.mean()
 
 
+@pytest.mark.medium
 def test_a_wrapped_plot_agrees_with_one_tree_among_its_copies():
     copies = lignum.run("cottonwood-stand", 4, spacing=1)
     for column in ("biomass_mg_ha", "mean_height_m"):
@@ -190,6 +193,7 @@ def test_suppressed_trees_die():
     assert earlier[dead].mean() < earlier[~dead].mean()
 
 
+@pytest.mark.medium
 def test_threads_and_cohorts_change_no_bit(monkeypatch):
     def grown(threads, seed=1):
         return lignum.run("cottonwood", 2, grid="11x5", spacing=0.8, seed=seed, threads=threads)
@@ -213,6 +217,7 @@ def test_each_tree_draws_its_own_axiom():
     assert lignum.run(text, 0, grid="3x2", spacing=1).summary.height_m.nunique() == 6
 
 
+@pytest.mark.medium
 def test_a_stand_resumes_when_its_files_have_gone(grow, here):
     (here / "plan.txt").write_text("age 2: thin 40 % at random\nage 3: prune to 1 m")
     options = {"manage": "plan.txt", "wrap": True, "seed": 3}
@@ -250,6 +255,7 @@ def test_a_printed_stand_grows_on_as_if_it_had_never_stopped(grow, here):
             lignum.show("run", **options)
 
 
+@pytest.mark.medium
 def test_a_stand_too_large_is_refused_or_stops_at_a_checkpoint(here, monkeypatch):
     monkeypatch.setattr("lignum.stands.memory._WORTH_ASKING", 0)
     with monkeypatch.context() as patch:

@@ -56,6 +56,7 @@ def test_a_site_can_have_its_own_storms():
     assert causes(result).tolist() == ["wind"]
 
 
+@pytest.mark.medium
 def test_a_rotten_tree_dies_stands_for_a_time_and_is_then_shed_whole():
     hasty = ["wood.decay=0.3", "wood.sapwood_senescence=1", "traits.max_height=4"]
     plan = "year 40: plant 1 betula-pendula"  # so that the run goes on

@@ -39,6 +39,7 @@ def test_carbon_and_water_close_through_planting_and_thinning(underplanted):
     assert error.abs().max() < 1e-6
 
 
+@pytest.mark.medium
 def test_a_run_that_is_stopped_before_the_planting_resumes_to_the_same_bits(here, underplanted):
     def stop(progress):
         if progress.step == 2:

@@ -174,6 +174,7 @@ def test_each_row_may_have_its_own_weather(here):
         lignum.calibrate("sapling", table.replace("dull.csv", "lost.csv"), "wood.density=400:500")
 
 
+@pytest.mark.medium
 def test_a_quantity_that_is_not_matched_is_named():
     table = pd.DataFrame(rows_of({"spacing": "2 x 2"}) + rows_of({"spacing": "none"}))
     table["stem (kg)"] *= 2

@@ -26,6 +26,7 @@ def files(here):
     (here / "half.txt").write_text("age 1: thin 50 %")
 
 
+@pytest.mark.medium
 def test_a_sweep_of_plans_gives_what_each_run_gives_and_is_drawn(here, files):
     options = {"stand": "trial/list.csv", "wrap": True, "years": 2}
     vary = {"manage": ["none", "half.txt", "absent.txt"]}
@@ -73,6 +74,7 @@ def test_weather_files_are_varied_for_every_species_of_a_stand(here):
     assert rows.volume_m3_ha[0] == same.volume_m3_ha[1] < rows.volume_m3_ha[1]
 
 
+@pytest.mark.medium
 def test_sensitivity_and_calibration_take_a_managed_stand(files):
     options = {"manage": "half.txt", "seeds": 1, **GRID}
     effects = lignum.sensitivity(

@@ -25,6 +25,7 @@ def draw_otherwise(monkeypatch, method):
     monkeypatch.setattr(METHODS[method], "draw", lambda self: 1 - draw(self))
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("method", ["morris", "sobol"])
 def test_a_study_resumes_with_its_own_design(here, monkeypatch, method):
     first, journal = study(method), (here / "s" / "runs.jsonl").read_text()
@@ -40,6 +41,7 @@ def test_a_study_resumes_with_its_own_design(here, monkeypatch, method):
     assert mirrored.tolist() == pytest.approx((800 - rows["wood.density"]).tolist())
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("method", ["morris", "sobol"])
 def test_a_lengthened_study_is_the_one_that_was_long_from_the_start(here, method):
     study(method)

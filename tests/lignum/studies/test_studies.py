@@ -204,6 +204,7 @@ def test_an_sd_in_per_cent_is_not_taken_for_metres(here):
         read_observations("field.csv")
 
 
+@pytest.mark.medium
 def test_centimetres_under_the_name_of_metres_are_pointed_out(here):
     (here / "field.csv").write_text("age,height,base diameter (m)\n3,0.8,1.5\n")
     with pytest.warns(lignum.InputWarning, match="base_diameter_m is 1.5 on average.*its unit"):
@@ -219,6 +220,7 @@ def test_the_sensitivity_of_a_stands_quantity():
     assert effects.percent.tolist() == pytest.approx([-75, 300])
 
 
+@pytest.mark.medium
 def test_unused_columns_dead_trees_and_a_worse_fit_are_reported(here):
     (here / "field.csv").write_text("age,height,stem mas (g)\n3,0.8,20\n")
     fit, options = {"photosynthesis.unshaded_rate": (0, 0.1)}, {"seeds": 1, "workers": 1}
@@ -244,6 +246,7 @@ def test_the_manual_holds_what_validate_prints():
     assert report[report.index("## ") : report.index("Targets:")] in page
 
 
+@pytest.mark.medium
 def test_validate_exits_1_only_for_a_miss(here, monkeypatch):
     from typer.testing import CliRunner
 

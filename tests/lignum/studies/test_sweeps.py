@@ -52,6 +52,7 @@ def test_rows_equal_single_runs_on_one_worker_and_on_two(here):
         assert {name: row[name] for name in last} == last
 
 
+@pytest.mark.medium
 def test_weather_files_seasons_and_spacings_can_be_varied(here, data):
     files = [str(data / "weather" / "new_franklin.dat"), "new-franklin", "absent.epw"]
     vary = {"site.weather": files, "season.last_day": [230, 273], "spacing": ["0.5", "3x1"]}
@@ -63,6 +64,7 @@ def test_weather_files_seasons_and_spacings_can_be_varied(here, data):
         assert row["stock_kgc"] == alone.summary.stock_kgc.iloc[-1]
 
 
+@pytest.mark.medium
 def test_a_failed_run_is_a_row_and_its_text_is_no_formula(command, here):
     values = "internode=0.05,-1,=1+1,@SUM(A1)"
     done = command(

@@ -87,6 +87,7 @@ def test_wide_spacing_gives_thicker_knots_and_early_pruning_clear_wood(wide):
     assert butts[2].dead_knots < butts[1].dead_knots
 
 
+@pytest.mark.medium
 def test_a_felled_tree_gives_the_logs_that_it_had_standing(wide):
     felled = pines(3.5, "age 26: fell all")
     pd.testing.assert_frame_equal(lignum.logs(felled, felled=True), wide.logs)

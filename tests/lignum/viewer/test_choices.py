@@ -103,6 +103,7 @@ def is_pink(image):
     return (image[..., 0] > 0.45) & (image[..., 2] > 1.8 * image[..., 1]) & (image[..., 3] > 0.9)
 
 
+@pytest.mark.medium
 def test_a_tree_stays_chosen_with_its_curves_and_what_held_it_back(stand, birches):
     click_on_map(stand, BLOWN)
     rows = birches.summary.query(f"tree == {BLOWN}")
@@ -121,6 +122,7 @@ def test_a_tree_stays_chosen_with_its_curves_and_what_held_it_back(stand, birche
     assert curves(stand)["top"][-1] == pytest.approx(means.iloc[-1], rel=1e-4)
 
 
+@pytest.mark.medium
 def test_an_organ_stays_chosen_with_its_curves(apple, apples):
     limb = apples.segments.query("order == 2").iloc[0]
     choose_organ(apple, limb.name)
@@ -249,6 +251,7 @@ def test_nothing_covers_the_ruler_or_cuts_a_label(stand):
     assert "5 m" not in dict(stand.evaluate(script))
 
 
+@pytest.mark.medium
 def test_a_click_on_an_apple_picks_the_apple(apple):
     image = pixels(apple)
     is_apple = (image[..., 0] > 0.4) & (image[..., 0] > 3 * image[..., 1]) & (image[..., 3] == 1)

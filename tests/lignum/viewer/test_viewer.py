@@ -128,6 +128,7 @@ def test_a_stand_has_its_figures_and_a_map_to_pick_trees_from(opened, here):
         expect(page.locator("#figures dd").first).to_have_text("2,500")
 
 
+@pytest.mark.medium
 def test_a_printed_mixture_is_shown_with_each_species_own_modules(opened, here):
     for name in ("Cone", "Nut"):
         axiom = f"Root TS(length = 1, radius = 0.01) {name}(size = 2) B"
@@ -144,6 +145,7 @@ def test_a_printed_mixture_is_shown_with_each_species_own_modules(opened, here):
         assert page.evaluate("[...viewer.frame.wood.tree]") == [0, 1]
 
 
+@pytest.mark.medium
 def test_markup_stays_text(opened, here):
     markup = "</script><script>document.title='run'</script><img src=x><!-- {{three}}"
     name = "<b onclick=x>&amp;"
@@ -222,6 +224,7 @@ def test_an_inventory_counts_years_and_a_tree_to_come_is_not_dead(opened, here):
         expect(page.locator("#inspector")).to_contain_text("It is not yet there, and joins")
 
 
+@pytest.mark.medium
 def test_a_graphs_numbers_are_in_full_and_inside_it(opened):
     with opened(lignum.view("axiom: A\nA -> AAAAAAAAAA\n", steps=5)) as page:
         graph = page.locator("#graphs svg").bounding_box()

@@ -149,6 +149,7 @@ def gains(canopy, species, key=0, threads=1, days=7):
     )
 
 
+@pytest.mark.medium
 def test_the_monte_carlo_draw_averages_to_the_expectation(crown, parameters):
     canopy, drawn = crown(1), parameters("light.model=monte-carlo")
     expected = gains(canopy, parameters())

@@ -100,6 +100,7 @@ def test_a_mixture_of_all_kinds_of_rule_agrees_with_the_plain_twin(seed):
     require_as_twin(draw, *draw.choice(HEADERS), lambda: draw.choice(kinds)(draw))
 
 
+@pytest.mark.medium
 @pytest.mark.parametrize("depth", [200, 300, 70_000])
 def test_a_table_sees_through_deep_brackets(depth, monkeypatch):
     forbid(monkeypatch, "run_phase")

@@ -151,6 +151,7 @@ def test_show_gives_each_line_with_its_origin(files):
         lignum.show("plant.lsys", 0)
 
 
+@pytest.mark.medium
 def test_garbled_files_give_strings_or_clean_errors():
     words = re.split(
         r"(\W)",
